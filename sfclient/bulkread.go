@@ -1,6 +1,7 @@
 package sfclient
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,24 +13,26 @@ import (
 // bulkPageRows keeps a page of share rows near 10 MB.
 const bulkPageRows = 100_000
 
-// bulkFailure marks a Bulk read that REST should take over.
+// bulkFailure marks a read that Bulk could not make, though REST might.
 type bulkFailure struct{ error }
 
-func (r *reader) wantsBulk() bool {
+func (r *reader) bulkAllowed() bool {
 	q := r.query
 	_, refused := r.client.noBulkQuery.Load(strings.ToLower(q.Object))
-	return q.BulkAbove > 0 && r.page.total > q.BulkAbove && !r.page.done && len(q.Fields) > 0 && !refused
+	return q.BulkAbove > 0 && len(q.Fields) > 0 && !refused
 }
 
-// readBulk reads the query through a job. It leaves the first REST page as it
-// is, so that REST can go on from there.
-func (r *reader) readBulk(ctx context.Context) error {
+// readBulk reads the rows that are left through a job. counted is how many REST
+// found, or 0 if it could not tell. The first REST page stays as it is, so that
+// REST can go on from there.
+func (r *reader) readBulk(ctx context.Context, counted int) error {
 	c, q := r.client, r.query
+	// ORDER BY would keep Salesforce from splitting the job.
+	q.ByID, q.Where = false, q.whereAfter(cmp.Or(r.last, q.After))
 	fail := func(err error) error {
 		if ctx.Err() != nil || errors.Is(err, ErrReserve) || errors.Is(err, ErrDailyLimit) {
 			return err
 		}
-		c.warn(fmt.Sprintf("reading %s over REST, as Bulk could not: %v", q.Object, err))
 		return bulkFailure{err}
 	}
 
@@ -50,7 +53,7 @@ func (r *reader) readBulk(ctx context.Context) error {
 		return fail(fmt.Errorf("job %s ended as %s: %s", j.id, info.State, info.ErrorMessage))
 	}
 
-	total := r.page.total
+	total := counted
 	if info.Processed != nil {
 		total = *info.Processed
 	}
@@ -68,21 +71,21 @@ func (r *reader) readBulk(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := r.confirmBulk(ctx, total); err != nil {
+	if err := r.confirmBulk(ctx, q, total, counted); err != nil {
 		return fail(err)
 	}
 	return nil
 }
 
 // confirmBulk checks the rows against the job's own count and against REST's.
-func (r *reader) confirmBulk(ctx context.Context, total int) error {
+func (r *reader) confirmBulk(ctx context.Context, q Query, total, counted int) error {
 	if r.rows != total {
 		return fmt.Errorf("the job gave %d of %d rows", r.rows, total)
 	}
-	if r.rows >= r.page.total {
+	if r.rows >= counted {
 		return nil
 	}
-	now, err := r.count(ctx)
+	now, err := r.client.count(ctx, q)
 	if err == nil && now > r.rows {
 		return fmt.Errorf("the job gave %d rows, and REST counts %d", r.rows, now)
 	}

@@ -13,8 +13,6 @@ const (
 	// maxSubrequests the most requests of any kind.
 	maxHeavy       = 5
 	maxSubrequests = 25
-	// maxPath leaves room for the headers in Salesforce's 16,384 bytes.
-	maxPath = 13000
 )
 
 // outcome is the answer to one request of a call: a body or an error.
@@ -99,36 +97,4 @@ func (c *Client) sendWrites(ctx context.Context, requests []request) []outcome {
 		}
 	}
 	return outcomes
-}
-
-// partError says which path of a getAll failed.
-type partError struct {
-	error
-	index int
-}
-
-func (e partError) Unwrap() error { return e.error }
-
-// getAll fetches up to maxHeavy paths in one call, with retries. use may see a
-// path's body more than once, and must not keep it.
-func (c *Client) getAll(ctx context.Context, paths []string, use func(i int, body []byte) error) error {
-	if len(paths) == 1 && len(paths[0]) <= maxPath {
-		return c.fetch(ctx, request{path: paths[0]}, func(r *reply) error { return use(0, r.body.Bytes()) })
-	}
-	requests := make([]request, len(paths))
-	for i, path := range paths {
-		requests[i] = request{method: http.MethodGet, path: path}
-	}
-	return c.retry(ctx, transient, func() error {
-		outcomes, err := c.composite(ctx, requests, false)
-		for i, o := range outcomes {
-			if o.err == nil {
-				o.err = use(i, o.body)
-			}
-			if o.err != nil {
-				return partError{o.err, i}
-			}
-		}
-		return err
-	})
 }

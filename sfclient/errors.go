@@ -18,6 +18,9 @@ var (
 	// ErrDailyLimit means that the org refused the call because its daily
 	// allowance is spent.
 	ErrDailyLimit = errors.New("the org's daily API allowance is spent")
+	// ErrQueryTimeout means that the org answered QUERY_TIMEOUT, or that a query
+	// got no whole reply in time. A narrower query may succeed.
+	ErrQueryTimeout = errors.New("the query timed out")
 	// ErrBulkRefused means that Bulk API 2.0 will not take the rows. Nothing
 	// was written.
 	ErrBulkRefused = errors.New("refused by Bulk API 2.0")
@@ -48,9 +51,10 @@ func (e *APIError) Error() string {
 	return text
 }
 
-// Is makes the org's refusal for its daily limit match ErrDailyLimit.
+// Is makes the org's refusals match ErrDailyLimit and ErrQueryTimeout.
 func (e *APIError) Is(target error) bool {
-	return target == ErrDailyLimit && e.limitExceeded("TotalRequests")
+	return target == ErrDailyLimit && e.limitExceeded("TotalRequests") ||
+		target == ErrQueryTimeout && e.Code == "QUERY_TIMEOUT"
 }
 
 // limitExceeded tells the request limits apart. They share a status and a code.

@@ -125,6 +125,7 @@ var (
 	expired    = refuse(401, "INVALID_SESSION_ID", "Session expired or invalid")
 	tooBusy    = refuse(403, "REQUEST_LIMIT_EXCEEDED", "ConcurrentRequests (Concurrent API Requests) Limit exceeded.")
 	dailyLimit = refuse(403, "REQUEST_LIMIT_EXCEEDED", "TotalRequests Limit exceeded.")
+	tooSlow    = refuse(400, "QUERY_TIMEOUT", "Your query request was running for too long.")
 	outage     = answer(503, "<html>Down for maintenance</html>")
 )
 

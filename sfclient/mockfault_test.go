@@ -21,10 +21,15 @@ func TestMockReadsUnderEveryFault(t *testing.T) {
 			c := newClient(t, url)
 			bulk := q
 			bulk.BulkAbove = 1
+			byID, bulkByID := q, bulk
+			byID.ByID, bulkByID.ByID = true, true
 			reads := map[string]func(*gathered) error{
-				"Read":      func(g *gathered) error { return c.Read(t.Context(), g.from(q)) },
-				"Bulk":      func(g *gathered) error { return c.Read(t.Context(), g.from(bulk)) },
-				"ReadBatch": func(g *gathered) error { return c.ReadBatch(t.Context(), ourShares, g.from(q)) },
+				"Read":            func(g *gathered) error { return c.Read(t.Context(), g.from(q)) },
+				"Bulk":            func(g *gathered) error { return c.Read(t.Context(), g.from(bulk)) },
+				"ReadBatch":       func(g *gathered) error { return c.ReadBatch(t.Context(), ourShares, g.from(q)) },
+				"ByID":            func(g *gathered) error { return c.Read(t.Context(), g.from(byID)) },
+				"Bulk, ByID":      func(g *gathered) error { return c.Read(t.Context(), g.from(bulkByID)) },
+				"ReadBatch, ByID": func(g *gathered) error { return c.ReadBatch(t.Context(), ourShares, g.from(byID)) },
 				"Lookup": func(g *gathered) error {
 					rows, err := c.Lookup(t.Context(), q.SOQL(), q.Fields...)
 					for _, row := range rows {
@@ -39,7 +44,7 @@ func TestMockReadsUnderEveryFault(t *testing.T) {
 					must(t, org.Inject(fault(kind, after, testUser)))
 					var got gathered
 					err := read(&got)
-					if kind == mocksf.FaultDailyLimit && errors.Is(err, ErrDailyLimit) || kind == mocksf.FaultQueryTimeout && hasCode(err, "QUERY_TIMEOUT") {
+					if kind == mocksf.FaultDailyLimit && errors.Is(err, ErrDailyLimit) {
 						continue // The same query would fail again.
 					}
 					must(t, err)

@@ -10,48 +10,6 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-const (
-	// maxStarts bounds how often one query begins from its first row.
-	maxStarts = 3
-	// maxEmptyPages bounds a run of empty pages, which need not be the end.
-	maxEmptyPages = 100
-)
-
-var errEndlessPages = errors.New("the reply's pages do not end")
-
-// emptyRun counts the empty pages since the last row.
-type emptyRun int
-
-func (n *emptyRun) add(rows int) error {
-	if *n++; rows > 0 {
-		*n = 0
-	}
-	if *n > maxEmptyPages {
-		return errEndlessPages
-	}
-	return nil
-}
-
-// incompleteError marks a read that can be made whole only by starting over.
-type incompleteError struct{ error }
-
-func incompletef(format string, args ...any) error {
-	return incompleteError{fmt.Errorf(format, args...)}
-}
-
-// startOver repeats a read that lost its place or came out short.
-func startOver(read func() error) error {
-	for n := 1; ; n++ {
-		err := read()
-		if _, short := errors.AsType[incompleteError](err); !short && !hasCode(err, "INVALID_QUERY_LOCATOR") {
-			return err
-		}
-		if n == maxStarts {
-			return fmt.Errorf("no whole result after %d starts: %w", n, err)
-		}
-	}
-}
-
 // Read runs the queries side by side, and stops at the first error. A nil
 // error means that every query's rows are whole. One query's callbacks never
 // run at the same time as each other; those of different queries may.
@@ -66,31 +24,30 @@ func (c *Client) ReadBatch(ctx context.Context, queries ...Query) error {
 }
 
 func (c *Client) readInGroups(ctx context.Context, queries []Query, size int) error {
+	readers := make([]*reader, len(queries))
+	for i, q := range queries {
+		if q.ByID && !q.pageable() {
+			return fmt.Errorf("read %s: a read by Id needs Id as its first field, and no limit", q.Object)
+		}
+		if !q.ByID {
+			q.After, q.Page = "", nil
+		}
+		readers[i] = &reader{client: c, query: q, cols: newColumns(q.Fields)}
+	}
 	g, ctx := errgroup.WithContext(ctx)
 	g.SetLimit(cap(c.slots))
-	for group := range slices.Chunk(queries, size) {
+	for group := range slices.Chunk(readers, size) {
 		g.Go(func() error { return c.readGroup(ctx, group) })
 	}
 	return g.Wait()
 }
 
-// readGroup gets the queries' first pages in one call, and then the rest.
-func (c *Client) readGroup(ctx context.Context, queries []Query) error {
-	readers := make([]*reader, len(queries))
-	paths := make([]string, len(queries))
-	objects := make([]string, len(queries))
-	for i, q := range queries {
-		readers[i] = &reader{client: c, query: q, cols: newColumns(q.Fields)}
-		paths[i], objects[i] = c.queryPath(q), q.Object
-	}
-	err := c.getAll(ctx, paths, func(i int, body []byte) error { return readers[i].page.decode(body, readers[i].cols) })
-	if err != nil {
-		if part, ok := errors.AsType[partError](err); ok {
-			objects = objects[part.index : part.index+1]
+func (c *Client) readGroup(ctx context.Context, readers []*reader) error {
+	if len(readers) > 1 {
+		if err := c.preload(ctx, readers); err != nil {
+			return err
 		}
-		return fmt.Errorf("read %s: %w", strings.Join(slices.Compact(objects), ", "), err)
 	}
-
 	g, ctx := errgroup.WithContext(ctx)
 	for _, r := range readers {
 		g.Go(func() error {
@@ -103,87 +60,118 @@ func (c *Client) readGroup(ctx context.Context, queries []Query) error {
 	return g.Wait()
 }
 
+// preload gets the readers' first pages in one call. If the call as a whole
+// times out, nothing says which query is slow, so each reader asks alone.
+func (c *Client) preload(ctx context.Context, readers []*reader) error {
+	paths := make([]string, len(readers))
+	objects := make([]string, len(readers))
+	for i, r := range readers {
+		paths[i], objects[i] = c.queryPath(r.query), r.query.Object
+	}
+	err := c.queryTogether(ctx, paths, func(i int, o outcome) error {
+		r := readers[i]
+		if r.loadErr = o.err; o.err == nil {
+			r.loadErr = r.page.decode(o.body, r.cols)
+		}
+		if r.loaded = r.loadErr == nil || timedOut(r.loadErr); r.loaded {
+			return nil
+		}
+		return r.loadErr
+	})
+	if err == nil || timedOut(err) {
+		return nil
+	}
+	if part, ok := errors.AsType[partError](err); ok {
+		objects = objects[part.index : part.index+1]
+	}
+	return fmt.Errorf("read %s: %w", strings.Join(slices.Compact(objects), ", "), err)
+}
+
 // reader takes one query from its first page to its last row.
 type reader struct {
 	client *Client
 	query  Query
 	cols   *columns
 	page   page
+	// loaded means that the first page was asked for and has not been used. It
+	// is in page unless loadErr is set.
+	loaded  bool
+	loadErr error
 	// rows counts those handed on since the last start.
 	rows int
+	// last is the last Id that was handed on in order of Id.
+	last string
 }
 
-// run expects the first page to be loaded.
 func (r *reader) run(ctx context.Context) error {
-	if r.wantsBulk() {
-		err := r.readBulk(ctx)
+	r.loadErr = r.loadFirst(ctx, r.query)
+	r.loaded = true
+	if r.loadErr == nil && r.bulkAllowed() && r.page.total > r.query.BulkAbove && !r.page.done {
+		err := r.readBulk(ctx, r.page.total)
 		if _, goOn := errors.AsType[bulkFailure](err); !goOn {
 			return err
 		}
+		r.client.warn(fmt.Sprintf("reading %s over REST, as Bulk could not: %v", r.query.Object, err))
+		return r.readREST(ctx)
 	}
-	loaded := true
-	return startOver(func() error {
-		if !loaded {
-			if err := r.load(ctx, r.client.queryPath(r.query)); err != nil {
-				return err
-			}
-		}
-		loaded = false
-		return r.readPages(ctx)
-	})
+
+	err := r.readREST(ctx)
+	if !timedOut(err) || !r.bulkAllowed() {
+		return err
+	}
+	r.client.warn(fmt.Sprintf("reading %s with Bulk, as REST could not: %v", r.query.Object, err))
+	bulkErr := r.readBulk(ctx, 0)
+	if _, failed := errors.AsType[bulkFailure](bulkErr); failed {
+		return fmt.Errorf("%w; Bulk could not read it either: %w", err, bulkErr)
+	}
+	return bulkErr
 }
 
-func (r *reader) readPages(ctx context.Context) error {
-	total := r.page.total
-	r.start(total)
-	if len(r.query.Fields) == 0 {
-		return nil
+func (r *reader) readREST(ctx context.Context) error {
+	switch q := r.query; {
+	case q.ByID:
+		return r.readByID(ctx, pageLimit{})
+	case len(q.Fields) == 0:
+		return r.readCursor(ctx)
+	case !q.pageable():
+		return startOver(func() error { return r.readCursor(ctx) })
 	}
-	var empty emptyRun
-	for {
-		if err := r.deliver(r.page.values); err != nil {
-			return err
-		}
-		if r.page.done || r.rows > total {
-			break
-		}
-		if err := empty.add(r.page.rows); err != nil {
-			return err
-		}
-		if err := r.load(ctx, r.page.next); err != nil {
-			return err
-		}
+	var limit pageLimit
+	switch err := r.readCursor(ctx); {
+	case timedOut(err):
+		r.shrink(&limit, err)
+	case !incomplete(err):
+		return err
 	}
-	if r.rows == total {
-		return nil
+	return r.readByID(ctx, limit)
+}
+
+// loadFirst gets the first page of q, unless the reader holds one unused.
+func (r *reader) loadFirst(ctx context.Context, q Query) error {
+	if r.loaded {
+		r.loaded = false
+		return r.loadErr
 	}
-	// Records deleted during the read are left out of its later pages.
-	if r.rows < total {
-		if now, err := r.count(ctx); err != nil || now == r.rows {
-			return err
-		}
-	}
-	return incompletef("got %d of %d rows", r.rows, total)
+	return r.load(ctx, r.client.queryPath(q))
 }
 
 func (r *reader) load(ctx context.Context, path string) error {
-	return r.client.getAll(ctx, []string{path}, func(_ int, body []byte) error { return r.page.decode(body, r.cols) })
+	return r.client.query(ctx, path, func(body []byte) error { return r.page.decode(body, r.cols) })
 }
 
-// count asks how many rows the query has now.
-func (r *reader) count(ctx context.Context) (int, error) {
-	q := r.query
+// count asks how many rows a query has now.
+func (c *Client) count(ctx context.Context, q Query) (int, error) {
 	q.Fields = nil
 	var p page
-	err := r.client.getAll(ctx, []string{r.client.queryPath(q)}, func(_ int, body []byte) error {
-		return p.decode(body, newColumns(nil))
-	})
+	err := c.query(ctx, c.queryPath(q), func(body []byte) error { return p.decode(body, newColumns(nil)) })
 	return p.total, err
 }
 
+// start begins a run of rows. The caller is told unless they carry on from
+// those that it has.
 func (r *reader) start(total int) {
 	r.rows = 0
-	if r.query.Start != nil {
+	if r.query.Start != nil && r.last == "" {
 		r.query.Start(total)
 	}
 }
@@ -196,7 +184,7 @@ func (r *reader) deliver(values []string) error {
 			continue
 		}
 		if err := r.query.Row(row); err != nil {
-			return err
+			return callbackError{err}
 		}
 	}
 	return nil

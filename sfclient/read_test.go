@@ -8,7 +8,10 @@ import (
 	"testing"
 )
 
-func TestReadIsWholeOrFails(t *testing.T) {
+func TestCursorReadIsWholeOrFails(t *testing.T) {
+	// A limit keeps the read from starting over by Id.
+	limited := accountIDs
+	limited.Limit = 10
 	type script = []http.HandlerFunc
 	first, last := ok(pageOf(3, "a-2", "1", "2")), pageOf(3, "", "3")
 	lost := refuse(400, "INVALID_QUERY_LOCATOR", "invalid query locator")
@@ -33,6 +36,8 @@ func TestReadIsWholeOrFails(t *testing.T) {
 		{"rows always lost", script{ok(pageOf(3, "", "1"))}, nil, 3, "got 1 of 3 rows"},
 		{"too many rows", script{ok(pageOf(1, "", "1", "2"))}, nil, 3, "got 2 of 1 rows"},
 		{"locators always lost", script{first, lost, first, lost, first, lost}, nil, 3, "INVALID_QUERY_LOCATOR"},
+		{"one time-out", script{first, tooSlow, first, ok(last)}, all, 2, ""},
+		{"two time-outs", script{tooSlow, tooSlow, first, ok(last)}, nil, 0, "QUERY_TIMEOUT"},
 		{"no done", script{ok(`{"totalSize":0,"records":[]}`)}, nil, 0, `lacks "done"`},
 		{"no records", script{ok(`{"totalSize":0,"done":true}`)}, nil, 0, `lacks "records"`},
 		{"null records", script{ok(`{"totalSize":0,"done":true,"records":null}`)}, nil, 0, `"records" starts with null`},
@@ -46,7 +51,7 @@ func TestReadIsWholeOrFails(t *testing.T) {
 	for _, tt := range tests {
 		t.Run(tt.name, func(t *testing.T) {
 			var got gathered
-			err := newStub(t, tt.replies...).client(t).Read(t.Context(), got.from(accountIDs))
+			err := newStub(t, tt.replies...).client(t).Read(t.Context(), got.from(limited))
 			equal(t, "starts", len(got.totals), tt.starts)
 			if tt.err != "" {
 				wantError(t, err, "read Account", tt.err)

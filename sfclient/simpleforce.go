@@ -57,7 +57,7 @@ func (c *Client) lookup(ctx context.Context, soql string, fields []string) ([][]
 	// simpleforce would take a page with no "done" or "records" for an empty one.
 	var p page
 	get := func(path string) (body []byte, err error) {
-		err = c.getAll(ctx, []string{path}, func(_ int, data []byte) error {
+		err = c.query(ctx, path, func(data []byte) error {
 			body = bytes.Clone(data)
 			return p.decode(data, newColumns(nil))
 		})

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/syncd-sharing/syncd/internal/soql"
 )
 
 var (
@@ -28,10 +30,26 @@ type Query struct {
 	// Deleted includes records in the recycle bin (queryAll).
 	Deleted bool
 	// BulkAbove, if positive, is the row count above which Bulk API 2.0 does
-	// the reading. Where Bulk refuses, the read goes on over REST.
+	// the reading, in no order. Where Bulk refuses, the read goes on over REST.
+	// Bulk also takes over a read of any size that times out over REST.
 	BulkAbove int
+	// ByID makes the read in order of Id, so that being whole does not rest on
+	// one count across many pages. Fields[0] must be Id, and Limit 0. It starts
+	// over only when Bulk falls back to REST.
+	//
+	// Any other query of that form starts over by Id if it times out or its
+	// cursor comes short.
+	ByID bool
+	// After, with ByID, is the Id after which the read begins.
+	After string
+	// Page, with ByID, is called after each page but the final one, when Row has
+	// been given every row up to and including the Id last. It is not called
+	// while Bulk does the reading. An error ends the read. It may be nil.
+	Page func(last string) error
 	// Start is called before the first row, and again whenever the read starts
-	// over: the caller must then drop the rows it has. It may be nil.
+	// over: the caller must then drop the rows it has. In a read by Id, total
+	// is an estimate: the count when the read began or, if that query timed
+	// out, the first page's. It may be nil.
 	Start func(total int)
 	// Row is given each row's values in Fields order. Null, also that of a
 	// parent, is "", and booleans are "true" and "false". The slice is reused,
@@ -51,14 +69,32 @@ func (q Query) SOQL() string {
 	if len(selected) == 0 {
 		selected = []string{"COUNT()"}
 	}
-	soql := "SELECT " + strings.Join(selected, ", ") + " FROM " + q.Object
-	if q.Where != "" {
-		soql += " WHERE " + q.Where
+	text := "SELECT " + strings.Join(selected, ", ") + " FROM " + q.Object
+	where, order := q.Where, ""
+	if q.ByID {
+		where, order = q.whereAfter(q.After), " ORDER BY Id"
 	}
+	if where != "" {
+		text += " WHERE " + where
+	}
+	text += order
 	if q.Limit > 0 {
-		soql += " LIMIT " + strconv.Itoa(q.Limit)
+		text += " LIMIT " + strconv.Itoa(q.Limit)
 	}
-	return soql
+	return text
+}
+
+// whereAfter narrows the condition to the rows after an Id, if one is given.
+func (q Query) whereAfter(id string) string {
+	if id == "" {
+		return q.Where
+	}
+	return soql.And(q.Where, "Id > "+Quote(id))
+}
+
+// pageable reports whether the query can be read in order of Id.
+func (q Query) pageable() bool {
+	return len(q.Fields) > 0 && strings.EqualFold(q.Fields[0], "Id") && q.Limit == 0
 }
 
 // operation is the query's name as a REST resource and as a Bulk operation.
