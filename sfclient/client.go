@@ -63,7 +63,7 @@ type Client struct {
 
 	auth      authenticator
 	budget    budget
-	describes sync.Map // lower-case object name → description
+	describes describeCache
 	// noBulkQuery holds the lower-case names of objects that Bulk will not read.
 	noBulkQuery sync.Map
 	// customShareDeletes is what is known of collection deletes of those rows.

@@ -15,14 +15,16 @@ const (
 	maxSubrequests = 25
 )
 
-// outcome is the answer to one request of a call: a body or an error.
+// outcome is the answer to one request of a call: a body or an error. Status
+// 304 is an error.
 type outcome struct {
-	body []byte
-	err  error
+	header http.Header
+	body   []byte
+	err    error
 }
 
 // composite sends requests as one call, in one try, and gives each one's
-// outcome. Of each request it uses the method, path and body.
+// outcome. Of each request it uses the method, path, header and body.
 func (c *Client) composite(ctx context.Context, requests []request, finish bool) ([]outcome, error) {
 	body := []byte(`{"allOrNone":false,"collateSubrequests":false,"compositeRequest":[`)
 	for i, r := range requests {
@@ -32,6 +34,9 @@ func (c *Client) composite(ctx context.Context, requests []request, finish bool)
 		body = appendString(append(body, `{"method":`...), r.method)
 		body = appendString(append(body, `,"url":`...), r.path)
 		body = appendString(append(body, `,"referenceId":`...), reference(i))
+		if len(r.header) > 0 {
+			body = appendHeader(append(body, `,"httpHeaders":`...), r.header)
+		}
 		if r.body != nil {
 			body = append(append(body, `,"body":`...), r.body...)
 		}
@@ -41,9 +46,10 @@ func (c *Client) composite(ctx context.Context, requests []request, finish bool)
 
 	var doc struct {
 		Responses []struct {
-			Body      json.RawMessage `json:"body"`
-			Status    int             `json:"httpStatusCode"`
-			Reference string          `json:"referenceId"`
+			Body      json.RawMessage   `json:"body"`
+			Header    map[string]string `json:"httpHeaders"`
+			Status    int               `json:"httpStatusCode"`
+			Reference string            `json:"referenceId"`
 		} `json:"compositeResponse"`
 	}
 	call := request{method: http.MethodPost, path: c.path("composite"), body: body, finish: finish}
@@ -60,7 +66,11 @@ func (c *Client) composite(ctx context.Context, requests []request, finish bool)
 		case r.Status >= http.StatusMultipleChoices:
 			answers[r.Reference] = outcome{err: parseError(r.Status, r.Body)}
 		case r.Status >= http.StatusOK:
-			answers[r.Reference] = outcome{body: r.Body}
+			header := http.Header{}
+			for name, value := range r.Header {
+				header.Set(name, value)
+			}
+			answers[r.Reference] = outcome{header: header, body: r.Body}
 		}
 	}
 	outcomes := make([]outcome, len(requests))
@@ -71,6 +81,17 @@ func (c *Client) composite(ctx context.Context, requests []request, finish bool)
 		}
 	}
 	return outcomes, nil
+}
+
+// appendHeader appends a header that is not empty as a JSON object.
+func appendHeader(dst []byte, header http.Header) []byte {
+	separator := byte('{')
+	for name := range header {
+		dst = appendString(append(dst, separator), name)
+		dst = appendString(append(dst, ':'), header.Get(name))
+		separator = ','
+	}
+	return append(dst, '}')
 }
 
 func reference(i int) string { return "r" + strconv.Itoa(i) }

@@ -27,7 +27,7 @@ type Field struct {
 	ReferenceTo                         []string
 	Createable, Updateable, Filterable  bool
 	Calculated, NameField               bool
-	RestrictedPicklist                  bool
+	Nillable, RestrictedPicklist        bool
 	PicklistValues                      []PicklistValue
 }
 
@@ -42,13 +42,10 @@ type ChildRelationship struct {
 	ChildSObject, Field, RelationshipName string
 }
 
-// description is a cached describe with the validator to ask about it.
-type description struct {
-	object *Object
-	since  string
-}
-
-var errNotModified = errors.New("not modified")
+var (
+	errNotModified   = errors.New("not modified")
+	errEmptyDescribe = errors.New("the reply has no name or no fields")
+)
 
 // Describe returns an object's fields and children. Each call asks the org,
 // which sends them again only if they changed. Callers share the result and
@@ -58,21 +55,14 @@ func (c *Client) Describe(ctx context.Context, object string) (*Object, error) {
 		return nil, fmt.Errorf("describe %q: %w", object,
 			&APIError{Status: http.StatusNotFound, Code: "NOT_FOUND", Message: "not an API name"})
 	}
-	key := strings.ToLower(object)
-	entry, _ := c.describes.Load(key)
-	cached, _ := entry.(description)
-	header := http.Header{}
-	if cached.since != "" {
-		header.Set("If-Modified-Since", cached.since)
-	}
-
-	fresh := description{object: new(Object)}
+	cached := c.describes.get(object)
+	fresh := description{Object: new(Object)}
 	get := func(path string) (body []byte, err error) {
-		err = c.fetch(ctx, request{path: path, header: header}, func(r *reply) error {
-			if r.status == http.StatusNotModified && cached.object != nil {
+		err = c.fetch(ctx, request{path: path, header: cached.condition()}, func(r *reply) error {
+			if r.status == http.StatusNotModified && cached.Object != nil {
 				return errNotModified
 			}
-			fresh.since = validator(r.header)
+			fresh.Since = validator(r.header)
 			return keepJSON(r, &body)
 		})
 		return body, err
@@ -82,18 +72,18 @@ func (c *Client) Describe(ctx context.Context, object string) (*Object, error) {
 		if err != nil {
 			return err
 		}
-		return unmarshal(data, fresh.object)
+		return unmarshal(data, fresh.Object)
 	})
 	switch {
 	case errors.Is(err, errNotModified):
-		return cached.object, nil
+		return cached.Object, nil
 	case err != nil:
 		return nil, fmt.Errorf("describe %s: %w", object, err)
-	case fresh.object.Name == "" || len(fresh.object.Fields) == 0:
-		return nil, fmt.Errorf("describe %s: the reply has no name or no fields", object)
+	case !fresh.whole():
+		return nil, fmt.Errorf("describe %s: %w", object, errEmptyDescribe)
 	}
-	c.describes.Store(key, fresh)
-	return fresh.object, nil
+	c.describes.put(object, fresh)
+	return fresh.Object, nil
 }
 
 // validator is the If-Modified-Since value that revalidates a reply.

@@ -91,6 +91,9 @@ func checkParts(parts []*fastjson.Value) error {
 		if err := checkKeys(part, "method", "url", "referenceId", "body", "httpHeaders"); err != nil {
 			return err
 		}
+		if err := checkHeaders(part); err != nil {
+			return err
+		}
 		switch id := text(part, "referenceId"); {
 		case !referenceID.MatchString(id):
 			return badJSON("Provided referenceId ('%s') must start with a letter or a number, and can contain only letters, numbers and underscores ('_').", id)
@@ -101,6 +104,17 @@ func checkParts(parts []*fastjson.Value) error {
 		}
 	}
 	return nil
+}
+
+// checkHeaders refuses the headers that a part takes from the call.
+func checkHeaders(part *fastjson.Value) (err error) {
+	part.GetObject("httpHeaders").Visit(func(key []byte, _ *fastjson.Value) {
+		switch name := http.CanonicalHeaderKey(string(key)); name {
+		case "Accept", "Authorization", "Content-Type":
+			err = badJSON("The %s header is not allowed in a subrequest", name)
+		}
+	})
+	return err
 }
 
 func (r *Request) checkCompositeLimits(parts []*fastjson.Value) error {
