@@ -27,6 +27,16 @@ func (c *compiler) choose(obj *schema.Object, where *filter) *source {
 	return &source{size, rows, true}
 }
 
+// chooseByID is choose for the first n rows in order of Id. It prefers a walk
+// in that order, which stops at the n-th match, if that should look at fewer rows.
+func (c *compiler) chooseByID(id *path, where *filter, n int) *source {
+	best, walk := c.choose(id.field.Object, where), c.idRange(id, where.conjuncts())
+	if float64(n)*float64(walk.size) < float64(best.size)*float64(best.size) {
+		return walk
+	}
+	return best
+}
+
 // indexed returns the smallest source that an index gives, or nil.
 func (c *compiler) indexed(where *filter) *source {
 	var best *source

@@ -43,11 +43,12 @@ func TestSelectiveQueriesUseAnIndex(t *testing.T) {
 	if err := s.Update(s.Lookup(accounts[7]), nil); err != nil {
 		t.Fatal(err)
 	}
-	ids := strings.NewReplacer("$1", accounts[1000], "$2", accounts[1010])
+	ids := strings.NewReplacer("$0", accounts[0], "$1", accounts[1000], "$2", accounts[1010])
 	for from, want := range map[string]int{
 		"Account WHERE Id IN ('$1', '$2')":                                                      2,
 		"Account WHERE Id > '$1' AND Id <= '$2'":                                                10,
 		"Account WHERE Id > '$1' ORDER BY Id LIMIT 5":                                           5,
+		"AccountShare WHERE AccountId > '$0' ORDER BY Id LIMIT 5":                               5,
 		"Account WHERE Id = '$1' OR ParentId = '$1'":                                            3,
 		"Account WHERE Parent.ParentId = '$1'":                                                  4,
 		"Account WHERE SystemModstamp > 2026-03-11T11:00:00Z":                                   1,
@@ -83,6 +84,11 @@ func TestIndexesAgreeWithAScan(t *testing.T) {
 			got := slices.Sorted(slices.Values(run(t, s, "SELECT Id FROM Account WHERE "+where).Rows))
 			if want := run(t, s, "SELECT Id FROM Account WHERE NOT (NOT ("+where+"))").Rows; !slices.Equal(got, want) {
 				t.Fatalf("%s: got %v, want %v", where, got, want)
+			}
+			page := " ORDER BY Id LIMIT 3"
+			got = run(t, s, "SELECT Id FROM Account WHERE "+where+page).Rows
+			if want := run(t, s, "SELECT Id FROM Account WHERE NOT (NOT ("+where+"))"+page).Rows; !slices.Equal(got, want) {
+				t.Fatalf("%s%s: got %v, want %v", where, page, got, want)
 			}
 			change(t, s, s.Lookup(account.Draw(t, "changed")), account.Draw(t, "parent"))
 		}

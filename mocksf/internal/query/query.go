@@ -124,8 +124,14 @@ func window(q *soql.Query) (offset, limit int, err error) {
 }
 
 func (c *compiler) collect(res *Result, where *filter, keys []sortKey, offset, limit int) {
-	from := c.choose(res.Object, where)
-	byID := len(keys) > 0 && keys[0].path.isID() && from.ordered
+	var from *source
+	byID := len(keys) > 0 && keys[0].path.isID()
+	if byID && !keys[0].Descending && limit >= 0 {
+		from = c.chooseByID(keys[0].path, where, offset+limit)
+	} else {
+		from = c.choose(res.Object, where)
+	}
+	byID = byID && from.ordered
 	reverse := byID && keys[0].Descending || len(keys) == 0 && c.Quirks.Has(quirk.ReverseOrder)
 	sorted := byID || len(keys) == 0
 	seesAll := c.ReadsAll(res.Object)

@@ -20,8 +20,8 @@ const (
 	minBatchSize   = 200
 	maxBatchSize   = 2000
 	cursorLifetime = 48 * time.Hour
-	// maxCursorRows bounds memory: past it, cursors that were read to the end
-	// expire early.
+	// maxCursorRows bounds memory: past it, cursors expire early, oldest first.
+	// Those that were read to the end, or never followed, go before the others.
 	maxCursorRows = 20_000_000
 )
 
@@ -46,20 +46,28 @@ func (cs *cursors) add(cur *cursor) {
 	if cs.byID == nil {
 		cs.byID = map[string]*cursor{}
 	}
-	if len(cs.queue) > 0 && (cs.rows > maxCursorRows || cs.queue[0].expired(cur.opened)) {
-		cs.queue = slices.DeleteFunc(cs.queue, func(old *cursor) bool {
-			drop := old.expired(cur.opened) || old.finished && cs.rows > maxCursorRows
-			if drop {
-				delete(cs.byID, old.id)
-				cs.rows -= len(old.Rows)
-			}
-			return drop
-		})
+	if len(cs.queue) > 0 && cs.queue[0].expired(cur.opened) {
+		cs.drop(func(old *cursor) bool { return old.expired(cur.opened) })
+	}
+	if cs.rows > maxCursorRows {
+		cs.drop(func(old *cursor) bool { return cs.rows > maxCursorRows/2 && (old.finished || old.pages == 1) })
+		cs.drop(func(*cursor) bool { return cs.rows > maxCursorRows })
 	}
 	cs.opened++
 	cur.id = sfid.Make("0r8Mk0", cs.opened).String()
 	cs.byID[cur.id], cs.queue = cur, append(cs.queue, cur)
 	cs.rows += len(cur.Rows)
+}
+
+func (cs *cursors) drop(due func(*cursor) bool) {
+	cs.queue = slices.DeleteFunc(cs.queue, func(old *cursor) bool {
+		if !due(old) {
+			return false
+		}
+		delete(cs.byID, old.id)
+		cs.rows -= len(old.Rows)
+		return true
+	})
 }
 
 func (cur *cursor) expired(now time.Time) bool { return now.Sub(cur.opened) > cursorLifetime }

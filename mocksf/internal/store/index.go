@@ -214,10 +214,20 @@ func (t *table) sortIDs() {
 	if !t.shuffled || len(t.order) == len(t.ids) {
 		return
 	}
+	compare := func(a, b int32) int { return sfid.Compare(t.ids[a], t.ids[b]) }
+	var added []int32
 	for row := len(t.order); row < len(t.ids); row++ {
-		t.order = append(t.order, int32(row))
+		added = append(added, int32(row))
 	}
-	slices.SortFunc(t.order, func(a, b int32) int { return sfid.Compare(t.ids[a], t.ids[b]) })
+	slices.SortFunc(added, compare)
+	// Merge from the end, so that a few new rows do not cost a sort of all.
+	end := len(t.order)
+	t.order = append(t.order, added...)
+	for i, row := range slices.Backward(added) {
+		at, _ := slices.BinarySearchFunc(t.order[:end], row, compare)
+		copy(t.order[at+i+1:], t.order[at:end])
+		t.order[at+i], end = row, at
+	}
 }
 
 // nth returns the position of the row with the i-th lowest Id.
