@@ -14,7 +14,10 @@ type Config struct {
 	// Schedule is a cron expression or "@every 10m" for full passes.
 	Schedule string
 	// Poll is the time between incremental passes. Zero turns them off.
-	Poll     time.Duration
+	Poll time.Duration
+	// Audit is the time within which every record and share row is read once. With zero,
+	// every scheduled pass reads them all.
+	Audit    time.Duration
 	Timezone *time.Location
 	// Exclusive is "manual_shares: exclusive": every Manual row of the shared
 	// objects belongs to syncd.

@@ -24,7 +24,7 @@ func TestLoadEveryKey(t *testing.T) {
 			URL: exampleOrg, APIVersion: "67.0", Timeout: 45 * time.Second,
 			Auth: Auth{Flow: ClientCredentials, ClientID: "syncd", ClientSecret: "hunter2"},
 		},
-		StateDir: dir, Schedule: "0 */2 * * *", Poll: 30 * time.Second, Timezone: paris, Exclusive: true,
+		StateDir: dir, Schedule: "0 */2 * * *", Poll: 30 * time.Second, Audit: 24 * time.Hour, Timezone: paris, Exclusive: true,
 		Safety:    Safety{MaxRevokePercent: 10, MaxRevokes: 5000, Window: time.Hour},
 		Limits:    Limits{Write: WriteBulk, Concurrency: 8, APIReservePercent: 40, Batch: 200},
 		Retention: 30 * day, ServerToken: "abc", WebhookURL: "https://example.com/hook/?key=K",
@@ -59,7 +59,7 @@ func TestDefaults(t *testing.T) {
 			URL: exampleOrg, APIVersion: "68.0", Timeout: 2 * time.Minute,
 			Auth: Auth{Flow: ClientCredentials, ClientID: "syncd", ClientSecret: "s"},
 		},
-		StateDir: dir, Schedule: "*/15 * * * *", Timezone: time.UTC, Retention: 90 * day,
+		StateDir: dir, Schedule: "*/15 * * * *", Audit: 24 * time.Hour, Timezone: time.UTC, Retention: 90 * day,
 		Safety: Safety{MaxRevokePercent: 30, MaxRevokes: -1, Window: 15 * time.Minute},
 		Limits: Limits{Write: WriteAuto, Concurrency: 4, APIReservePercent: 20, Batch: 1000},
 		Rules: []Rule{{

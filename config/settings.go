@@ -10,13 +10,14 @@ import (
 )
 
 func readConfig(v value) *Config {
-	f := v.fields("salesforce", "state_dir", "schedule", "poll", "timezone", "manual_shares",
+	f := v.fields("salesforce", "state_dir", "schedule", "poll", "audit", "timezone", "manual_shares",
 		"safety", "limits", "history", "server", "webhook", "rules")
 	cfg := &Config{
 		Path:      v.r.path,
 		StateDir:  readStateDir(f.get("state_dir")),
 		Schedule:  readSchedule(f.get("schedule")),
 		Poll:      f.get("poll").duration(0, time.Millisecond, "a time such as 30s or 5m, or off", "off", "0", "0s"),
+		Audit:     f.get("audit").duration(day, time.Second, "a time of 1s or more such as 24h, or 0s to read everything in every scheduled pass", "0", "0s"),
 		Timezone:  readTimezone(f.get("timezone")),
 		Exclusive: choice(f.get("manual_shares"), "preserve", "preserve", "exclusive") == "exclusive",
 		Safety:    readSafety(f.get("safety").section()),

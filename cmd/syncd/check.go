@@ -5,7 +5,8 @@ import (
 
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/ledger"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/needs"
 	"github.com/syncd-sharing/syncd/internal/report"
 )
 
@@ -28,12 +29,12 @@ func newCheckCommand(a *app) *cobra.Command {
 			return printPermissionSet(cmd, e)
 		}
 		findings := e.Check(cmd.Context())
-		ok := findings.Count(org.Failure) == 0
+		ok := findings.Count(fit.Failure) == 0
 		if *asJSON {
 			err = printJSON(cmd, struct {
 				format
 				OK     bool         `json:"ok"`
-				Checks org.Findings `json:"checks"`
+				Checks fit.Findings `json:"checks"`
 			}{currentFormat, ok, findings})
 		} else {
 			err = report.Checklist(cmd.OutOrStdout(), findings, style(cmd, e, true))
@@ -53,7 +54,7 @@ func printPermissionSet(cmd *cobra.Command, e *engine.Engine) error {
 		if err != nil {
 			return err
 		}
-		set, err := e.Org.PermissionSet(cmd.Context(), notes.Tables)
+		set, err := needs.Of(cmd.Context(), e.Client, e.Config, notes.Tables)
 		if err != nil {
 			return err
 		}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
 	"github.com/syncd-sharing/syncd/internal/plain"
 )
 
@@ -62,7 +62,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		err = errors.New("interrupted")
 	}
 	_, _ = fmt.Fprintln(stderr, "syncd:", plain.Lines(err.Error()))
-	if org.OutOfCalls(err) != nil {
+	if shares.OutOfCalls(err) != nil {
 		return int(exitIncomplete)
 	}
 	return int(exitCouldNotRun)

@@ -11,7 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/progress"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/internal/suggest"
@@ -100,7 +101,7 @@ func (f *passFlags) run(cmd *cobra.Command, req reconcile.Request) (summary repo
 	}
 	pass, err := e.Run(cmd.Context(), req)
 	endBar()
-	if problem := org.OutOfCalls(err); problem != nil && pass == nil && *f.json {
+	if problem := shares.OutOfCalls(err); problem != nil && pass == nil && *f.json {
 		// The exit status says that a later pass carries on, so a program expects a result.
 		pass = &engine.Pass{Result: &reconcile.Result{Halt: problem}, Usage: e.Client.Usage()}
 	}
@@ -128,7 +129,7 @@ func (f *passFlags) filter(ctx context.Context, e *engine.Engine) (filter reconc
 		filter.Rules = append(filter.Rules, name)
 	}
 	for _, text := range f.records {
-		id, err := org.ParseRecord(text)
+		id, err := view.ParseRecord(text)
 		if err != nil {
 			return filter, fmt.Errorf("--record: %w", err)
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 	"github.com/syncd-sharing/syncd/internal/engine"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
 	"github.com/syncd-sharing/syncd/internal/progress"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -93,7 +93,7 @@ func (d *daemon) attempt(ctx context.Context, e *engine.Engine, kind status.Kind
 }
 
 func fixFor(err error) string {
-	if problem := org.OutOfCalls(err); problem != nil {
+	if problem := shares.OutOfCalls(err); problem != nil {
 		return report.Fix(problem.Code)
 	}
 	return ""

@@ -12,7 +12,7 @@ import (
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/inspect"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
 )
 
 // setup is all that follows from one config. A reload replaces it whole.
@@ -85,7 +85,7 @@ func (d *daemon) nextSetup(ctx context.Context) (*setup, error) {
 	}
 	// A misspelt field is as bad as bad YAML: no pass would revoke anything again.
 	for _, finding := range s.CheckConfig(ctx) {
-		if finding.Severity == org.Failure {
+		if finding.Severity == fit.Failure {
 			err = errors.Join(err, errors.New(finding.String()))
 		}
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/ledger"
 	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/follow"
+	"github.com/syncd-sharing/syncd/internal/replica"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 	"github.com/syncd-sharing/syncd/sfclient"
@@ -67,7 +69,7 @@ func New(cfg *config.Config, o Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	adapter := org.New(client, cfg, o.Daemon && cfg.Poll > 0)
+	adapter := org.New(client, cfg, follow.Options{Store: replica.In(cfg.StateDir), Now: o.Now, Warn: o.Notify})
 	return &Engine{Config: cfg, Client: client, Org: adapter, options: o, syncer: reconcile.New(cfg, adapter, o.Now)}, nil
 }
 
@@ -165,21 +167,6 @@ func (e *Engine) Disown(ctx context.Context, table mapping.Table, dryRun bool) (
 		return err
 	})
 	return disowned, err
-}
-
-// CheckConfig gives the part of the checklist that says whether passes can run.
-func (e *Engine) CheckConfig(ctx context.Context) (findings org.Findings) {
-	err := e.ReadLedger(ctx, func(l *ledger.Ledger) error {
-		notes, err := l.Notes(ctx)
-		if err == nil {
-			findings, err = e.Org.Check(ctx, notes.Tables, e.Now()), l.Verify(ctx)
-		}
-		return err
-	})
-	if err != nil {
-		return append(findings, org.Finding{Severity: org.Failure, Message: err.Error()})
-	}
-	return append(findings, org.Finding{Severity: org.OK, Message: "the state directory is new, or is sound and belongs to this org"})
 }
 
 // ReadLedger logs in, and lends use the org's ledger to read. It takes no lock.

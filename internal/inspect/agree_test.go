@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -62,7 +62,7 @@ func agree(t *testing.T, dir string) {
 	explained, ofUsers, ofRecords, rows := byRule{}, byRule{}, byRule{}, map[rowKey]config.Level{}
 	// One question serves for all, since fitting the rules to the org is most of the cost.
 	w.check(w.ask(t.Context(), "", "", func(q *question) error {
-		subjects := map[string]org.Record{}
+		subjects := map[string]view.Record{}
 		for _, record := range records {
 			subjects[record] = must(q.view.Record(t.Context(), must(mapping.ParseID(record))))
 			ofRecords.add(must(w.OfRecord(t.Context(), record)).Access, record)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -18,7 +18,7 @@ type excerpt struct {
 	// in lacks Rules, and rule lacks Tree.
 	in      mapping.Input
 	rule    mapping.Rule
-	parents org.Parents
+	parents view.Parents
 }
 
 // desired gives what the rule wants for those sources, as if it were not paused.
@@ -74,7 +74,7 @@ func (x excerpt) grantees() map[mapping.ID][]mapping.ID {
 }
 
 // split parts the sources into those that name the person, and the rest.
-func (x *excerpt) split(p *org.Person) (theirs, others []mapping.Source) {
+func (x *excerpt) split(p *view.Person) (theirs, others []mapping.Source) {
 	named := x.grantees()
 	for _, s := range x.rule.Sources {
 		if slices.ContainsFunc(named[s.ID], func(id mapping.ID) bool { return id == p.ID || p.Groups[id] }) {

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
@@ -37,7 +37,7 @@ func (i *Inspector) Explain(ctx context.Context, user, record string) (e *Explan
 // evidence is all that an explanation rests on.
 type evidence struct {
 	user     mapping.User
-	record   org.Record
+	record   view.Record
 	level    Level
 	def      config.Level
 	findings []finding
@@ -48,7 +48,7 @@ type placeEvidence struct {
 	*standing
 	grants []traced
 	// inherited is the rows of those below the user in the role hierarchy.
-	inherited []org.ShareRow
+	inherited []view.ShareRow
 }
 
 func (q *question) evidence(ctx context.Context) (*evidence, error) {
@@ -96,14 +96,14 @@ func (q *question) evidence(ctx context.Context) (*evidence, error) {
 	return ev, nil
 }
 
-func (q *question) try(ctx context.Context, rule *org.RuleView, entry int, p place) (t *trial, err error) {
+func (q *question) try(ctx context.Context, rule *view.Rule, entry int, p place) (t *trial, err error) {
 	t = &trial{place: p, user: q.person.ID, wantsOf: q.personsWants}
 	if t.excerpt, t.passes, err = q.onRecord(ctx, rule, entry, p.record); err != nil {
 		return nil, err
 	}
 	if rule.CanSeek(q.person) && !ownAnchor(rule.Anchor) {
 		// A few of the user's other rows show where their access ends.
-		more, err := q.sources(ctx, rule, org.SourceQuery{Naming: q.person, Passing: true, Limit: mostExamples})
+		more, err := q.sources(ctx, rule, view.SourceQuery{Naming: q.person, Passing: true, Limit: mostExamples})
 		if err != nil {
 			return nil, err
 		}
@@ -148,7 +148,7 @@ func (q *question) evidenceIn(ctx context.Context, p place, grants []traced) (ev
 		grantees = append(grantees, row.Grantee)
 	}
 	below, err := q.org.Below(ctx, q.person, grantees, mostOtherRows)
-	ev.inherited = slices.DeleteFunc(rows, func(r org.ShareRow) bool { return !below[r.Grantee] || q.person.Groups[r.Grantee] })
+	ev.inherited = slices.DeleteFunc(rows, func(r view.ShareRow) bool { return !below[r.Grantee] || q.person.Groups[r.Grantee] })
 	return ev, err
 }
 
@@ -197,13 +197,13 @@ func highest(accesses []Access) Level {
 // hierarchy. An object can turn that off, so Salesforce's verdict must bear it out.
 func (ev *evidence) inheritance(p placeEvidence, name namer) (all []Access) {
 	rows := slices.Clone(p.inherited)
-	rank := func(row org.ShareRow) int {
+	rank := func(row view.ShareRow) int {
 		if row.Owner && p.child == nil {
 			return All.rank()
 		}
 		return levelOf(p.gives(row.Levels).Record).rank()
 	}
-	slices.SortStableFunc(rows, func(a, b org.ShareRow) int { return cmp.Compare(rank(b), rank(a)) })
+	slices.SortStableFunc(rows, func(a, b view.ShareRow) int { return cmp.Compare(rank(b), rank(a)) })
 	for _, row := range rows {
 		if rank(row) == None.rank() || rank(row) > ev.level.rank() || len(all) == mostExamples {
 			continue

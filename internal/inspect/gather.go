@@ -7,21 +7,21 @@ import (
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-var unbounded = org.Descent{Depth: -1, Size: -1}
+var unbounded = view.Descent{Depth: -1, Size: -1}
 
-func newExcerpt(rule *org.RuleView) *excerpt {
-	return &excerpt{rule: mapping.Rule{Rule: rule.Rule}, parents: org.Parents{}}
+func newExcerpt(rule *view.Rule) *excerpt {
+	return &excerpt{rule: mapping.Rule{Rule: rule.Rule}, parents: view.Parents{}}
 }
 
 // onRecord reads what one share entry needs to decide about one record: the source
 // rows whose anchors may lead to it, and the hierarchy between. With a person in
 // the question, rows that fail the rule's where are read too. passes is the verdict
 // of the entry's own where.
-func (q *question) onRecord(ctx context.Context, rule *org.RuleView, entry int, id mapping.ID) (x *excerpt, passes bool, err error) {
+func (q *question) onRecord(ctx context.Context, rule *view.Rule, entry int, id mapping.ID) (x *excerpt, passes bool, err error) {
 	record, passes, err := rule.Target(ctx, entry, id)
 	if err != nil {
 		return nil, false, err
@@ -34,7 +34,7 @@ func (q *question) onRecord(ctx context.Context, rule *org.RuleView, entry int, 
 	if err := q.above(ctx, rule, x, record.Match); err != nil {
 		return nil, false, err
 	}
-	query := org.SourceQuery{Naming: q.person, Passing: q.person == nil}
+	query := view.SourceQuery{Naming: q.person, Passing: q.person == nil}
 	switch a := rule.Anchor; {
 	case ownAnchor(a):
 		// There is one such row, and whom it names instead is worth telling.
@@ -51,7 +51,7 @@ func (q *question) onRecord(ctx context.Context, rule *org.RuleView, entry int, 
 }
 
 // sources reads source rows, and leaves out syncd's own share rows as a pass does.
-func (q *question) sources(ctx context.Context, rule *org.RuleView, query org.SourceQuery) ([]mapping.Source, error) {
+func (q *question) sources(ctx context.Context, rule *view.Rule, query view.SourceQuery) ([]mapping.Source, error) {
 	sources, err := rule.Sources(ctx, query)
 	if err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func (q *question) sources(ctx context.Context, rule *org.RuleView, query org.So
 func ownAnchor(a config.Anchor) bool { return !a.Walks() && strings.EqualFold(a.Field, "Id") }
 
 // anchorsBelow gives the records from which an anchor that moves up may get to node.
-func (q *question) anchorsBelow(ctx context.Context, rule *org.RuleView, x *excerpt, node mapping.ID) ([]mapping.ID, error) {
+func (q *question) anchorsBelow(ctx context.Context, rule *view.Rule, x *excerpt, node mapping.ID) ([]mapping.ID, error) {
 	starts, bound := []mapping.ID{node}, unbounded
 	if !rule.Anchor.Climb {
 		bound.Depth = rule.Anchor.Depth
@@ -88,7 +88,7 @@ func (q *question) anchorsBelow(ctx context.Context, rule *org.RuleView, x *exce
 }
 
 // above adds the nodes and all above them to the excerpt, if the rule walks.
-func (q *question) above(ctx context.Context, rule *org.RuleView, x *excerpt, nodes ...mapping.ID) (err error) {
+func (q *question) above(ctx context.Context, rule *view.Rule, x *excerpt, nodes ...mapping.ID) (err error) {
 	if !rule.Anchor.Walks() {
 		return nil
 	}
@@ -101,7 +101,7 @@ func (q *question) above(ctx context.Context, rule *org.RuleView, x *excerpt, no
 
 // complete reads whom the sources name, and what lies above their anchors. With a
 // person in the question it keeps only their sources, and returns the others.
-func (q *question) complete(ctx context.Context, rule *org.RuleView, x *excerpt) (others []mapping.Source, err error) {
+func (q *question) complete(ctx context.Context, rule *view.Rule, x *excerpt) (others []mapping.Source, err error) {
 	if x.in, err = rule.Directory(ctx, x.rule.Sources, q.person); err != nil {
 		return nil, err
 	}
@@ -122,9 +122,9 @@ func anchorsOf(sources []mapping.Source) []mapping.ID {
 
 // ofPerson reads the source rows that name the person and pass the rule's where.
 // A positive limit bounds the rows that are looked at.
-func (q *question) ofPerson(ctx context.Context, rule *org.RuleView, limit int) (x *excerpt, err error) {
+func (q *question) ofPerson(ctx context.Context, rule *view.Rule, limit int) (x *excerpt, err error) {
 	x = newExcerpt(rule)
-	if x.rule.Sources, err = q.sources(ctx, rule, org.SourceQuery{Naming: q.person, Passing: true, Limit: limit}); err != nil {
+	if x.rule.Sources, err = q.sources(ctx, rule, view.SourceQuery{Naming: q.person, Passing: true, Limit: limit}); err != nil {
 		return nil, err
 	}
 	_, err = q.complete(ctx, rule, x)
@@ -132,12 +132,12 @@ func (q *question) ofPerson(ctx context.Context, rule *org.RuleView, limit int) 
 }
 
 // addTargets reads every record that the excerpt's anchors may lead to.
-func (q *question) addTargets(ctx context.Context, rule *org.RuleView, x *excerpt) (err error) {
+func (q *question) addTargets(ctx context.Context, rule *view.Rule, x *excerpt) (err error) {
 	tops, _ := x.tops(x.rule.Sources)
 	nodes := slices.Collect(maps.Values(tops))
 	switch rule.Anchor.Expand {
 	case config.ExpandDescendants:
-		if nodes, _, err = q.org.Down(ctx, rule.Hierarchy, x.parents, org.Descent{Depth: rule.Anchor.Depth, Size: -1}, nodes...); err != nil {
+		if nodes, _, err = q.org.Down(ctx, rule.Hierarchy, x.parents, view.Descent{Depth: rule.Anchor.Depth, Size: -1}, nodes...); err != nil {
 			return err
 		}
 	case config.ExpandAncestors:
@@ -193,14 +193,14 @@ func (q *question) personsWants(result *mapping.Result) []want {
 
 // rowsIn reads a place's share rows, for the grantees or for all. The owner has
 // a row whether or not Salesforce keeps one.
-func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, limit int) ([]org.ShareRow, error) {
-	rows, err := q.view.ShareRows(ctx, org.ShareQuery{Object: p.object, Record: p.record, Grantees: grantees, Limit: limit})
+func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, limit int) ([]view.ShareRow, error) {
+	rows, err := q.view.ShareRows(ctx, view.ShareQuery{Object: p.object, Record: p.record, Grantees: grantees, Limit: limit})
 	if err == nil {
 		rows, err = q.dropPrivate(ctx, p.object, rows)
 	}
 	asked := !p.owner.IsZero() && (grantees == nil || slices.Contains(grantees, p.owner))
-	if asked && !slices.ContainsFunc(rows, func(r org.ShareRow) bool { return r.Owner }) {
-		owner := org.ShareRow{Table: mapping.Table{Object: p.object, Reason: "Owner"}}
+	if asked && !slices.ContainsFunc(rows, func(r view.ShareRow) bool { return r.Owner }) {
+		owner := view.ShareRow{Table: mapping.Table{Object: p.object, Reason: "Owner"}}
 		owner.Key, owner.Owner, owner.Levels.Record = mapping.Key{Record: p.record, Grantee: p.owner}, true, config.Edit
 		rows = append(rows, owner)
 	}
@@ -208,7 +208,7 @@ func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, l
 }
 
 // stand sets the wants beside the rows, and reads what the ledger knows of both.
-func (q *question) stand(ctx context.Context, p place, wanted []want, rows []org.ShareRow, members func(mapping.ID) []mapping.ID) (*standing, error) {
+func (q *question) stand(ctx context.Context, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) (*standing, error) {
 	s := newStanding(q, p, wanted, rows, members)
 	for table, keys := range s.claimKeys() {
 		claims, err := q.ledger.Claims(ctx, table, keys)

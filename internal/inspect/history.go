@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/ledger"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -103,7 +103,7 @@ func findByID(_ context.Context, user, record string) (key mapping.Key, err erro
 		return key, fmt.Errorf("without the org, a user must be given by Id: %w", err)
 	}
 	if record != "" {
-		key.Record, err = org.ParseRecord(record)
+		key.Record, err = view.ParseRecord(record)
 	}
 	return key, err
 }

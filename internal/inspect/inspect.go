@@ -14,7 +14,7 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/ledger"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
@@ -31,15 +31,15 @@ func New(e *engine.Engine) *Inspector { return &Inspector{e} }
 // question is what answering one question works with.
 type question struct {
 	cfg    *config.Config
-	org    *org.Org
-	view   *org.View
+	org    *view.Reader
+	view   *view.View
 	ledger *ledger.Ledger
 	notes  reconcile.Notes
 	now    time.Time
 
 	// person is nil, and record zero, if the question names none.
-	person *org.Person
-	record org.Record
+	person *view.Person
+	record view.Record
 	// private is set if the record is a private opportunity.
 	private bool
 }
@@ -52,11 +52,11 @@ func (i *Inspector) ask(ctx context.Context, user, record string, answer func(*q
 		return err
 	}
 	return e.ReadLedger(ctx, func(l *ledger.Ledger) (err error) {
-		q := &question{cfg: e.Config, org: e.Org, ledger: l, now: e.Now().In(e.Config.Timezone)}
+		q := &question{cfg: e.Config, org: e.Org.Reader, ledger: l, now: e.Now().In(e.Config.Timezone)}
 		if q.notes, err = l.Notes(ctx); err != nil {
 			return err
 		}
-		if q.view, err = e.Org.View(ctx, q.notes.Tables); err != nil {
+		if q.view, err = view.New(ctx, e.Client, e.Config, q.notes.Tables); err != nil {
 			return err
 		}
 		if record != "" {
@@ -80,7 +80,7 @@ func (i *Inspector) ask(ctx context.Context, user, record string, answer func(*q
 
 func (i *Inspector) find(ctx context.Context, user, record string) (key mapping.Key, err error) {
 	if record != "" {
-		if key.Record, err = org.ParseRecord(record); err != nil {
+		if key.Record, err = view.ParseRecord(record); err != nil {
 			return key, err
 		}
 	}
@@ -120,7 +120,7 @@ var childLevels = map[string]func(mapping.Levels) config.Level{
 	"Opportunity": func(l mapping.Levels) config.Level { return l.Opportunity },
 }
 
-func placesOf(r org.Record) []place {
+func placesOf(r view.Record) []place {
 	places := []place{{object: r.Object, record: r.ID, owner: r.Owner}}
 	child := childLevels[r.Object]
 	if child == nil || r.Account.IsZero() {
@@ -141,7 +141,7 @@ func (p place) gives(l mapping.Levels) mapping.Levels {
 }
 
 // entriesOn gives the positions of a rule's share entries for an object.
-func entriesOn(rule *org.RuleView, object string) (entries []int) {
+func entriesOn(rule *view.Rule, object string) (entries []int) {
 	for i, target := range rule.Share {
 		if target.Object == object {
 			entries = append(entries, i)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -26,7 +26,7 @@ func (q *question) places() []place {
 
 // dropPrivate leaves out the rows that remain on private opportunities, where only
 // the owner's gives access.
-func (q *question) dropPrivate(ctx context.Context, object string, rows []org.ShareRow) ([]org.ShareRow, error) {
+func (q *question) dropPrivate(ctx context.Context, object string, rows []view.ShareRow) ([]view.ShareRow, error) {
 	var records []mapping.ID
 	for _, row := range rows {
 		if !row.Owner {
@@ -34,7 +34,7 @@ func (q *question) dropPrivate(ctx context.Context, object string, rows []org.Sh
 		}
 	}
 	private, err := q.view.Private(ctx, object, records)
-	return slices.DeleteFunc(rows, func(row org.ShareRow) bool { return private[row.Record] && !row.Owner }), err
+	return slices.DeleteFunc(rows, func(row view.ShareRow) bool { return private[row.Record] && !row.Owner }), err
 }
 
 // skippedAsPrivate gives the records that a rule would give the person if they were

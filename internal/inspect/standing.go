@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -33,7 +33,7 @@ type benefit struct {
 // standing is what the rules want in one place, beside what is there. It is pure.
 type standing struct {
 	place
-	rules     []*org.RuleView
+	rules     []*view.Rule
 	tables    []mapping.Table
 	self      mapping.ID
 	exclusive bool
@@ -42,8 +42,8 @@ type standing struct {
 
 	wants   []want
 	wanted  map[benefit]mapping.Levels
-	rows    []org.ShareRow
-	byKey   map[mapping.Key][]org.ShareRow
+	rows    []view.ShareRow
+	byKey   map[mapping.Key][]view.ShareRow
 	members func(group mapping.ID) []mapping.ID
 
 	claims   map[rowKey]*reconcile.Claim
@@ -52,11 +52,11 @@ type standing struct {
 	notes    reconcile.Notes
 }
 
-func newStanding(q *question, p place, wanted []want, rows []org.ShareRow, members func(mapping.ID) []mapping.ID) *standing {
+func newStanding(q *question, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) *standing {
 	s := &standing{
 		place: p, rules: q.view.Rules, tables: q.view.Tables, self: q.view.Self, exclusive: q.cfg.Exclusive, zone: q.cfg.Timezone,
 		notes: q.notes, defaults: q.defaults(), wants: wanted, rows: rows, members: members,
-		wanted: map[benefit]mapping.Levels{}, byKey: map[mapping.Key][]org.ShareRow{},
+		wanted: map[benefit]mapping.Levels{}, byKey: map[mapping.Key][]view.ShareRow{},
 		claims: map[rowKey]*reconcile.Claim{}, setbacks: map[rowKey]reconcile.Setback{}, managed: map[mapping.ID]bool{},
 	}
 	for _, w := range wanted {
@@ -145,14 +145,14 @@ func (s *standing) grant(w want, name namer) Access {
 }
 
 // rowFor gives a want's row, or the system row that Salesforce merged it with.
-func (s *standing) rowFor(w want) (org.ShareRow, bool) {
+func (s *standing) rowFor(w want) (view.ShareRow, bool) {
 	rows, claim := s.byKey[w.Key], s.claims[rowKey{w.table, w.Key}]
-	i := slices.IndexFunc(rows, func(r org.ShareRow) bool { return r.Table == w.table })
+	i := slices.IndexFunc(rows, func(r view.ShareRow) bool { return r.Table == w.table })
 	if i < 0 && w.table.Reason == config.Manual && claim != nil && claim.Seen.Covers(w.Levels) {
-		i = slices.IndexFunc(rows, func(r org.ShareRow) bool { return r.Reason == "ImplicitParent" && r.Levels.Covers(w.Levels) })
+		i = slices.IndexFunc(rows, func(r view.ShareRow) bool { return r.Reason == "ImplicitParent" && r.Levels.Covers(w.Levels) })
 	}
 	if i < 0 {
-		return org.ShareRow{}, false
+		return view.ShareRow{}, false
 	}
 	return rows[i], true
 }
@@ -189,9 +189,9 @@ func (s *standing) others(name namer) (all []Access) {
 }
 
 // notOurs gives the part of a row that a pass would leave alone.
-func (s *standing) notOurs(row org.ShareRow, def mapping.Default) mapping.Levels {
-	shared := slices.ContainsFunc(s.rules, func(r *org.RuleView) bool { return entriesOn(r, s.object) != nil })
-	owned := !slices.Contains(s.notes.Tentative, row.Table) || slices.ContainsFunc(s.rules, func(r *org.RuleView) bool { return slices.Contains(mapping.Tables(r.Rule), row.Table) })
+func (s *standing) notOurs(row view.ShareRow, def mapping.Default) mapping.Levels {
+	shared := slices.ContainsFunc(s.rules, func(r *view.Rule) bool { return entriesOn(r, s.object) != nil })
+	owned := !slices.Contains(s.notes.Tentative, row.Table) || slices.ContainsFunc(s.rules, func(r *view.Rule) bool { return slices.Contains(mapping.Tables(r.Rule), row.Table) })
 	claim := s.claims[rowKey{row.Table, row.Key}]
 	switch manual := row.Reason == config.Manual; {
 	case !slices.Contains(s.tables, row.Table):
@@ -203,7 +203,7 @@ func (s *standing) notOurs(row org.ShareRow, def mapping.Default) mapping.Levels
 }
 
 // leftover says why a row of ours still gives a user more than the rules do.
-func (s *standing) leftover(row org.ShareRow, user mapping.ID, name namer) Access {
+func (s *standing) leftover(row view.ShareRow, user mapping.ID, name namer) Access {
 	at, seat := rowKey{row.Table, row.Key}, seatKey(row.Grantee, user)
 	a := s.access(Leftover, at, user, row.Levels, name)
 	a.Row = row.ID
@@ -211,7 +211,7 @@ func (s *standing) leftover(row org.ShareRow, user mapping.ID, name namer) Acces
 		a.Rules, a.Source = report.RuleNames(claim.Rules), name(claim.Source)
 	}
 	a.Text = s.leftoverText(a)
-	paused := slices.IndexFunc(s.rules, func(r *org.RuleView) bool {
+	paused := slices.IndexFunc(s.rules, func(r *view.Rule) bool {
 		return r.Paused && (slices.Contains(a.Rules, r.Name) || (len(a.Rules) == 0 && slices.Contains(mapping.Tables(r.Rule), row.Table)))
 	})
 	setback, failed := s.setbacks[seat]

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -41,7 +41,7 @@ func (i *Inspector) Tree(ctx context.Context, user, record string) (t *Tree, err
 
 // centre is the records that a tree is drawn around.
 type centre struct {
-	hierarchy org.Hierarchy
+	hierarchy view.Hierarchy
 	focus     []mapping.ID
 	cut       bool
 }
@@ -64,9 +64,9 @@ func (q *question) aroundRecord(ctx context.Context) (centre, error) {
 		}
 	}
 	if !q.record.Account.IsZero() {
-		return centre{hierarchy: org.HierarchyOf("Account"), focus: []mapping.ID{q.record.Account}}, nil
+		return centre{hierarchy: view.HierarchyOf("Account"), focus: []mapping.ID{q.record.Account}}, nil
 	}
-	return centre{hierarchy: org.HierarchyOf(q.record.Object), focus: []mapping.ID{q.record.ID}}, nil
+	return centre{hierarchy: view.HierarchyOf(q.record.Object), focus: []mapping.ID{q.record.ID}}, nil
 }
 
 // aroundAnchors takes the first hierarchy in which the user has an anchor, and one
@@ -97,7 +97,7 @@ func (q *question) aroundAnchors(ctx context.Context) (c centre, err error) {
 }
 
 func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
-	above, shown := org.Parents{}, org.Parents{}
+	above, shown := view.Parents{}, view.Parents{}
 	if err := q.org.Up(ctx, c.hierarchy, above, c.focus...); err != nil {
 		return nil, err
 	}
@@ -110,7 +110,7 @@ func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
 	c.cut = c.cut || len(shown) < len(above)
 	// What is below the focus matters more than what is beside it.
 	for _, starts := range [][]mapping.ID{c.focus, slices.Collect(maps.Keys(shown))} {
-		_, cut, err := q.org.Down(ctx, c.hierarchy, shown, org.Descent{Depth: mostNodes, Size: mostNodes}, starts...)
+		_, cut, err := q.org.Down(ctx, c.hierarchy, shown, view.Descent{Depth: mostNodes, Size: mostNodes}, starts...)
 		if err != nil {
 			return nil, err
 		}
@@ -136,7 +136,7 @@ func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
 	return t, nil
 }
 
-func depthFirst(parents org.Parents, names map[mapping.ID]string) []Node {
+func depthFirst(parents view.Parents, names map[mapping.ID]string) []Node {
 	ids := slices.SortedFunc(maps.Keys(parents), func(a, b mapping.ID) int { return cmp.Or(cmp.Compare(names[a], names[b]), a.Compare(b)) })
 	children := map[mapping.ID][]mapping.ID{}
 	for _, id := range ids {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -92,7 +92,7 @@ func (q *question) everyoneIn(ctx context.Context, p place) (*standing, error) {
 }
 
 // desiredOn gives what one share entry wants on one record.
-func (q *question) desiredOn(ctx context.Context, rule *org.RuleView, entry int, record mapping.ID) (*mapping.Result, error) {
+func (q *question) desiredOn(ctx context.Context, rule *view.Rule, entry int, record mapping.ID) (*mapping.Result, error) {
 	if rule.Paused {
 		return &mapping.Result{}, nil
 	}
@@ -160,7 +160,7 @@ func (i *Inspector) OfUser(ctx context.Context, user string) (r *Review, err err
 }
 
 // desiredFor gives what one rule wants for the source rows that name the person.
-func (q *question) desiredFor(ctx context.Context, rule *org.RuleView) (*mapping.Result, error) {
+func (q *question) desiredFor(ctx context.Context, rule *view.Rule) (*mapping.Result, error) {
 	if rule.Paused {
 		return &mapping.Result{}, nil
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -50,7 +50,7 @@ func (p place) leftoverText(a Access) string {
 }
 
 // rowText words the part of a row that is not syncd's.
-func (s *standing) rowText(a Access, row org.ShareRow, theirs mapping.Levels, name namer) string {
+func (s *standing) rowText(a Access, row view.ShareRow, theirs mapping.Levels, name namer) string {
 	gain := s.gain(a)
 	switch a.Kind {
 	case ByOwner:

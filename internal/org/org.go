@@ -1,161 +1,140 @@
-// Package org adapts Salesforce to what a pass needs. It checks the rules
-// against the org's metadata, turns them into SOQL, and turns changes into
-// writes.
+// Package org is a Salesforce org as a pass needs it. It only joins the packages below it:
+//
+//	fit     checks the rules against the org's metadata, and turns them into queries
+//	follow  reads those queries' rows, and keeps a replica of them and of the share rows
+//	shares  reads and writes share rows, group members and managed groups
+//	view    reads what surrounds one user or record, to answer a question
+//	needs   works out the permission set that a config calls for
 package org
 
 import (
 	"context"
-	"fmt"
-	"slices"
+	"errors"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/follow"
+	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/internal/org/schema"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-// Org implements reconcile.Org. It serves one pass at a time.
+// Org implements reconcile.Org and its optional interfaces. It serves one pass at a time.
 type Org struct {
+	*follow.Follower
+	*view.Reader
 	client *sfclient.Client
 	cfg    *config.Config
-	// polls is set if a Survey is to keep what Refresh needs.
-	polls bool
-
-	model *model
-	watch *watcher
 }
 
-// New returns an Org for the rules of cfg. With polls, Refresh can follow Survey.
-func New(client *sfclient.Client, cfg *config.Config, polls bool) *Org {
-	return &Org{client: client, cfg: cfg, polls: polls}
+var (
+	_ reconcile.Replica      = (*Org)(nil)
+	_ reconcile.GroupReader  = (*Org)(nil)
+	_ reconcile.RecordReader = (*Org)(nil)
+)
+
+// New returns an Org for the rules of cfg.
+func New(client *sfclient.Client, cfg *config.Config, options follow.Options) *Org {
+	o := &Org{Follower: follow.New(client, cfg, options), client: client, cfg: cfg}
+	o.Reader = view.NewReader(client, func() *schema.Schema {
+		if m := o.Model(); m != nil {
+			return m.Schema
+		}
+		return schema.New(client)
+	})
+	return o
+}
+
+func (o *Org) store() shares.Store {
+	return shares.Store{Client: o.client, Model: o.Model(), Names: o.Names}
 }
 
 // Survey runs the blocking checks and reads every record that the rules need.
 func (o *Org) Survey(ctx context.Context, past []mapping.Table) (*reconcile.Facts, error) {
-	o.model, o.watch = nil, nil
-	m, err := o.preflight(ctx, past)
+	return o.ReadAll(ctx, past)
+}
+
+// Refresh is a poll for those who want all the facts each time.
+func (o *Org) Refresh(ctx context.Context) (*reconcile.Facts, error) {
+	if o.Model() == nil {
+		return nil, reconcile.ErrStale
+	}
+	news, err := o.Follow(ctx, reconcile.Look{Poll: true, Whole: true})
 	if err != nil {
 		return nil, err
 	}
-	if err := m.findings.blocking(); err != nil {
-		return nil, err
-	}
-	readAt := o.serverTime()
-	var watch *watcher
-	if o.polls {
-		if err := m.watchLookups(ctx); err != nil {
-			return nil, err
-		}
-		// Whatever changes from here on is seen by the read or by the next Refresh.
-		watch = newWatcher(m.feeds, readAt)
-		probed, err := watch.probe(ctx, o)
-		if err != nil {
-			return nil, err
-		}
-		watch.commit(probed, nil)
-	}
-	if err := o.readFeeds(ctx, m); err != nil {
-		if o.blame(ctx, m, err) {
-			err = m.findings.blocking()
-		}
-		return nil, err
-	}
-	o.model, o.watch = m, watch
-	return m.facts(readAt), nil
+	news.Facts.Changed = true
+	return news.Facts, nil
 }
 
-func (o *Org) readFeeds(ctx context.Context, m *model) error {
-	queries := make([]sfclient.Query, len(m.feeds))
-	for i, f := range m.feeds {
-		f.tracks = o.polls
-		queries[i] = f.whole()
-	}
-	return o.client.Read(ctx, queries...)
-}
-
-func (o *Org) serverTime() time.Time {
-	if t := o.client.ServerTime(); !t.IsZero() {
-		return t
-	}
-	return time.Now()
-}
-
-// model is the rules as they apply to one org, and the records last read.
-type model struct {
-	schema    *schema
-	findings  Findings
-	org, self mapping.ID
-	granted   permissions
-	// rights is by object. It is nil if it is not needed or cannot be read.
-	rights map[string]rights
-
-	rules      []*ruleModel
-	conditions []condition
-	shares     map[string]*shareObject
-	tables     []mapping.Table
-	defaults   map[string]mapping.Defaults
-
-	feeds  []*feed
-	users  *list[mapping.User]
-	groups *list[mapping.Group]
-	roles  *list[mapping.Role]
-	// sourceRows is the sources, read as rows, of the rules that read a table of ours.
-	sourceRows map[*ruleModel]*list[reconcile.SourceRow]
-}
-
-func (m *model) facts(readAt time.Time) *reconcile.Facts {
-	facts := &reconcile.Facts{
-		Org: m.org, Self: m.self, Tables: m.tables, ReadAt: readAt,
-		Input: mapping.Input{Defaults: m.defaults, Users: m.users.all(), Groups: m.groups.all(), Roles: m.roles.all()},
-	}
-	for _, r := range m.rules {
-		rule := mapping.Rule{Rule: r.Rule, Sources: r.sources.all(), Tree: r.tree.all(), Stops: r.stops.all()}
-		for _, target := range r.targets {
-			rule.Targets = append(rule.Targets, target.all())
-		}
-		facts.Input.Rules = append(facts.Input.Rules, rule)
-		facts.Suspects = append(facts.Suspects, r.suspects()...)
-		facts.SourceRows = append(facts.SourceRows, m.sourceRows[r].all()...)
-	}
-	for _, f := range m.findings {
-		if f.urgent {
-			facts.Warnings = append(facts.Warnings, f.String())
+// Rows answers each query. The replica keeps a table that is read whole, so the caller must
+// not change such a result.
+func (o *Org) Rows(ctx context.Context, queries []reconcile.RowQuery) ([][]reconcile.Row, error) {
+	at := o.client.ServerTime()
+	rows, err := o.store().Rows(ctx, queries)
+	for i := range rows {
+		if q := queries[i]; q.Records == nil && q.Grantees == nil && q.First.IsZero() && q.OthersSince.IsZero() && !q.Veils {
+			rows[i] = o.Read(q.Table, rows[i], at)
 		}
 	}
-	return facts
+	return rows, err
 }
 
-// preflight fits the config to the org. What is wrong with either goes in the
-// model's findings; an error means that the org could not be asked.
-func (o *Org) preflight(ctx context.Context, past []mapping.Table) (*model, error) {
-	identity, err := o.client.Login(ctx)
+// Existing gives those of an object's records that are not deleted.
+func (o *Org) Existing(ctx context.Context, object string, records []mapping.ID) ([]mapping.ID, error) {
+	return o.store().Existing(ctx, object, records)
+}
+
+// Write sends changes of one Op in one call.
+func (o *Org) Write(ctx context.Context, table mapping.Table, changes []*reconcile.Change) ([]reconcile.Outcome, bool) {
+	outcomes, strained := o.store().Write(ctx, table, changes)
+	o.Wrote(table, changes, outcomes)
+	return outcomes, strained
+}
+
+// WriteBulk sends changes of one Op as a Bulk job.
+func (o *Org) WriteBulk(ctx context.Context, table mapping.Table, changes []*reconcile.Change, started func(string) error) []reconcile.Outcome {
+	outcomes := o.store().WriteBulk(ctx, table, changes, started)
+	o.Wrote(table, changes, outcomes)
+	return outcomes
+}
+
+// FinishJob returns once a Bulk job can write no more.
+func (o *Org) FinishJob(ctx context.Context, job string) error { return o.client.FinishJob(ctx, job) }
+
+// WriteGroups creates or deletes managed groups.
+func (o *Org) WriteGroups(ctx context.Context, op reconcile.Op, groups []mapping.ManagedGroup) []reconcile.Outcome {
+	outcomes := o.store().WriteGroups(ctx, op, groups)
+	var ids []mapping.ID
+	for i, g := range groups {
+		ids = append(ids, g.ID, outcomes[i].ID)
+	}
+	o.Reread("Group", query.Distinct(ids))
+	return outcomes
+}
+
+// Findings gives the checklist of the rules. read is a Survey or a whole Follow, or runs one.
+func (o *Org) Findings(now time.Time, read func() error) fit.Findings {
+	err := read()
+	if misfit, ok := errors.AsType[follow.Misfit](err); ok {
+		misfit.Advise()
+		return misfit.Findings
+	}
+	var facts *reconcile.Facts
+	if err == nil {
+		facts, err = o.Facts()
+	}
 	if err != nil {
-		return nil, err
+		return fit.Findings{{Severity: fit.Failure, Message: err.Error()}}
 	}
-	m := &model{schema: newSchema(o.client), shares: map[string]*shareObject{}}
-	if m.org, err = mapping.ParseID(identity.OrgID); err != nil {
-		return nil, fmt.Errorf("the login's org: %w", err)
-	}
-	if m.self, err = mapping.ParseID(identity.UserID); err != nil {
-		return nil, fmt.Errorf("the login's user: %w", err)
-	}
-	m.findings.pass("logged in to %s as user %s", identity.InstanceURL, m.self)
-	if m.granted, err = o.readPermissions(ctx); err != nil {
-		return nil, err
-	}
-	for _, rule := range o.cfg.Rules {
-		m.rules = append(m.rules, m.fitRule(ctx, o.cfg.Path, rule))
-	}
-	m.addTables(ctx, past, o.cfg.Exclusive)
-	m.addPeople(ctx, slices.Contains(m.tables, mapping.Members()))
-	if m.schema.err != nil {
-		return nil, m.schema.err
-	}
-	if err := o.readDefaults(ctx, m); err != nil {
-		return nil, err
-	}
-	m.checkShareObjects()
-	m.addSourceRows()
-	return m, o.checkPermissions(ctx, m)
+	m := o.Model()
+	facts.Input.Now = now.In(o.cfg.Timezone)
+	m.Advise()
+	m.AdviseOnRecords(facts.Input)
+	return m.Findings
 }

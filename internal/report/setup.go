@@ -4,15 +4,15 @@ import (
 	"io"
 	"strings"
 
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 // Checklist writes the findings of a check, each with its fix.
-func Checklist(out io.Writer, findings org.Findings, style Style) error {
+func Checklist(out io.Writer, findings fit.Findings, style Style) error {
 	p := &page{Style: style}
-	marks := map[org.Severity]string{org.OK: "ok  ", org.Warning: "warn", org.Failure: "FAIL"}
+	marks := map[fit.Severity]string{fit.OK: "ok  ", fit.Warning: "warn", fit.Failure: "FAIL"}
 	for _, f := range findings {
 		mark := marks[f.Severity]
 		for message := range strings.SplitSeq(f.Message, "\n") {
@@ -24,7 +24,7 @@ func Checklist(out io.Writer, findings org.Findings, style Style) error {
 		}
 	}
 	p.say("")
-	p.say("%s.", counted([]int{findings.Count(org.Failure), findings.Count(org.Warning), findings.Count(org.OK)}, []string{"failed", "to look at", "passed"}, true))
+	p.say("%s.", counted([]int{findings.Count(fit.Failure), findings.Count(fit.Warning), findings.Count(fit.OK)}, []string{"failed", "to look at", "passed"}, true))
 	return p.write(out)
 }
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/suggest"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
@@ -67,7 +67,7 @@ func namingFields(object *sfclient.Object) (fields []string) {
 
 // find gives the record with that Id or name. object, if set, narrows the search.
 func (c catalogue) find(object, text string) (mapping.ID, error) {
-	id, _ := org.ParseRecord(text) // What is no Id is tried as a name.
+	id, _ := view.ParseRecord(text) // What is no Id is tried as a name.
 	var found catalogue
 	var names []string
 	for _, r := range c {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
-	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
 	"github.com/syncd-sharing/syncd/mocksf"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -51,7 +51,7 @@ func initOn(t *testing.T, seed []byte, from string) (*Result, config.Rule, error
 		t.Error("the draft holds the secret")
 	}
 	cfg := must(config.Parse(result.Config, text, getenv))
-	if findings := must(engine.New(cfg, engine.Options{})).Check(t.Context()); findings.Count(org.Failure) > 0 {
+	if findings := must(engine.New(cfg, engine.Options{})).Check(t.Context()); findings.Count(fit.Failure) > 0 {
 		t.Errorf("the draft fails check: %v\n%s", findings, text)
 	}
 	return result, cfg.Rules[0], nil

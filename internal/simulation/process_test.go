@@ -16,6 +16,7 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/org"
+	"github.com/syncd-sharing/syncd/internal/org/follow"
 	"github.com/syncd-sharing/syncd/reconcile"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -60,7 +61,7 @@ func (w *world) start(daemon bool) *process {
 // process has written to the ledger.
 func (w *world) runInMemory(cfg *config.Config, client *sfclient.Client, daemon bool, l reconcile.Ledger,
 ) func(context.Context, reconcile.Request) (*reconcile.Result, error) {
-	syncer, revision := reconcile.New(cfg, org.New(client, cfg, daemon), w.now), 0
+	syncer, revision := reconcile.New(cfg, org.New(client, cfg, follow.Options{Now: w.now}), w.now), 0
 	return func(ctx context.Context, req reconcile.Request) (*reconcile.Result, error) {
 		req.Patient, req.Poll = daemon, req.Poll && revision == w.memory.revision
 		defer func() { revision = w.memory.revision }()

@@ -1,0 +1,214 @@
+package follow
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/internal/paged"
+	"github.com/syncd-sharing/syncd/internal/replica"
+	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/reconcile"
+	"github.com/syncd-sharing/syncd/sfclient"
+)
+
+// step is how far a check has come.
+type step uint8
+
+const (
+	// narrowing counts and reads the ranges that differ. With none left, the check is over.
+	narrowing step = iota
+	// probing asks for the records with a stamp since the last check. That also finds what a
+	// poll could not see, or what committed too late for one.
+	probing
+	// counting counts every feed and table, and then asks for the rows with a new stamp.
+	counting
+)
+
+// mostCounted is the most rows that one query counts.
+const mostCounted = 500_000
+
+func (f *Follower) checking() bool { return f.next != narrowing || busy(f.parts()) }
+
+func (f *Follower) parts() []part { return append(parts(f.feeds), parts(f.tables)...) }
+
+// beginCheck fits the rules again, and has read again what no stamp covers.
+func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
+	f.open(ctx)
+	m, err := f.fit(ctx, past)
+	if err != nil {
+		return err
+	}
+	f.use(m)
+	for _, fd := range f.feeds {
+		if f.cfg.Audit == 0 || fd.Unstamped != "" {
+			readAgain(fd, f.Now())
+		}
+	}
+	for _, t := range f.tables {
+		if f.cfg.Audit == 0 && t.List != nil {
+			readAgain(t, f.Now())
+		}
+	}
+	f.next, f.checked = probing, true
+	return nil
+}
+
+func (f *Follower) probe(ctx context.Context) error {
+	// A feed that has only just been read has nothing that a count could find.
+	counted := slices.DeleteFunc(slices.Clone(f.feeds), func(fd *feed) bool { return len(fd.Unread) > 0 || fd.fresh })
+	if err := f.poll(ctx, f.checkedAt); err != nil {
+		return err
+	}
+	for _, fd := range counted {
+		fd.uncounted = cut(fd, span{}, mostCounted)
+	}
+	for _, fd := range f.feeds {
+		fd.fresh = false
+	}
+	f.checkedAt, f.next, f.changed = f.polledAt, counting, true
+	return nil
+}
+
+// check goes on with a check, until it is over or has to yield.
+func (f *Follower) check(ctx context.Context, yield func() bool) error {
+	if f.next == probing {
+		if err := f.probe(ctx); err != nil {
+			return err
+		}
+	}
+	if f.next == counting {
+		tables := slices.DeleteFunc(slices.Clone(f.tables), func(t *table) bool { return t.First })
+		for _, t := range tables {
+			if len(t.Unread) == 0 {
+				t.uncounted = cut(t, span{}, mostCounted)
+			}
+		}
+		// Stamps are read after the counts and before those are judged. A row that someone
+		// inserts in between can then make a count look short, but cannot hide a deletion.
+		if err := f.count(ctx, f.parts(), func() error { return f.readStamped(ctx, tables) }); err != nil {
+			return err
+		}
+		f.next = narrowing
+	}
+	return f.verify(ctx, f.parts(), yield)
+}
+
+// readStamped reads the rows that have a new stamp, and those of the shaken records.
+func (f *Follower) readStamped(ctx context.Context, tables []*table) error {
+	type reading struct {
+		records []mapping.ID
+		rows    []reconcile.Row
+	}
+	var queries []sfclient.Query
+	readings, at := make([][]*reading, len(tables)), f.orgTime()
+	for i, t := range tables {
+		add := func(records []mapping.ID, condition string) {
+			r := &reading{records: records}
+			readings[i], queries = append(readings[i], r), append(queries, t.query(condition, &r.rows))
+		}
+		for records := range slices.Chunk(query.Distinct(t.Shaken), query.IDsPerQuery) {
+			add(records, query.In(t.record(), records))
+		}
+		add(nil, t.modified())
+	}
+	if err := f.client.ReadBatch(ctx, queries...); err != nil {
+		return err
+	}
+	for i, t := range tables {
+		for _, r := range readings[i] {
+			fresh := paged.Sort(replica.Rows.Compare, r.rows).Slice()
+			var old []reconcile.Row
+			for _, id := range r.records {
+				for row := range t.From(func(row reconcile.Row) bool { return row.Record.Compare(id) >= 0 }) {
+					if row.Record != id {
+						break
+					}
+					old = append(old, row)
+				}
+			}
+			for i := 0; r.records == nil && i < len(fresh); i++ {
+				if row, ok := t.Get(fresh[i]); ok {
+					old = append(old, row)
+				}
+			}
+			t.replace(old, fresh)
+		}
+		t.stamps, f.changed = stamps{Since: at, OwnSince: t.OwnSince}, true
+	}
+	return nil
+}
+
+// tally is a range, and its counts.
+type tally struct {
+	part
+	span   span
+	counts []count
+	// got has what the org answered, or -1 if it took too long.
+	got []int
+}
+
+// count counts the ranges that are still to be counted, as many as a few calls take. One that
+// differs is divided, or is read if it is small. meanwhile, if set, runs before that.
+func (f *Follower) count(ctx context.Context, all []part, meanwhile func() error) error {
+	const mostQueries = 100
+	var tallies []*tally
+	var queries []sfclient.Query
+	for _, p := range all {
+		for _, s := range p.state().uncounted {
+			if len(queries) >= mostQueries {
+				break
+			}
+			t := &tally{part: p, span: s, counts: p.counts(s)}
+			t.got, tallies = slices.Repeat([]int{-1}, len(t.counts)), append(tallies, t)
+			for i, c := range t.counts {
+				c.query.Start = func(total int) { t.got[i] = total }
+				queries = append(queries, c.query)
+			}
+		}
+	}
+	err := f.client.ReadBatch(ctx, queries...)
+	if errors.Is(err, sfclient.ErrQueryTimeout) {
+		err = f.countAlone(ctx, queries)
+	}
+	if err == nil && meanwhile != nil {
+		err = meanwhile()
+	}
+	if err != nil {
+		return err
+	}
+	for _, t := range tallies {
+		t.state().uncounted = t.state().uncounted[1:]
+		t.judge()
+	}
+	return nil
+}
+
+// countAlone finds the counts that can be had in time.
+func (f *Follower) countAlone(ctx context.Context, queries []sfclient.Query) error {
+	for _, q := range queries {
+		if err := f.client.Read(ctx, q); err != nil && !errors.Is(err, sfclient.ErrQueryTimeout) {
+			return err
+		}
+	}
+	return nil
+}
+
+// judge deals with a range that differs. It is divided in five, which one call can count.
+func (t *tally) judge() {
+	same := true
+	for i, c := range t.counts {
+		same = same && t.got[i] == c.expected()
+	}
+	if same {
+		return
+	}
+	s, rows := t.state(), size(t, t.span)
+	smaller := cut(t, t.span, max(rows/5+rows/200, pageRows))
+	if len(smaller) == 1 || (t.got[0] >= 0 && t.got[0] <= pageRows) {
+		s.Unread = append(s.Unread, t.span)
+	} else {
+		s.uncounted = append(s.uncounted, smaller...)
+	}
+}

@@ -1,0 +1,193 @@
+package follow
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/sfclient"
+)
+
+// window is one object's part in a poll.
+type window struct {
+	*watch
+	// The records with a stamp since cutoff are read. Those between from and cutoff are counted,
+	// if older is not negative, and otherwise left for a later poll.
+	from, cutoff time.Time
+	older        int
+	hits         []hit
+}
+
+// poll deals with the records that have a stamp from a little before since. It changes the
+// replica only once all is read.
+func (f *Follower) poll(ctx context.Context, since time.Time) error {
+	thorough := f.next == probing
+	windows := make([]*window, len(f.watches))
+	var queries []sfclient.Query
+	for i, w := range f.watches {
+		windows[i] = &window{watch: w, from: since.Add(-overlap), older: -1}
+		queries = append(queries, windows[i].queries(thorough, f.polledAt)...)
+	}
+	// Only a count shows that a record has been deleted hard.
+	var tallies []*tally
+	for _, fd := range f.feeds {
+		if !thorough && fd.countedByPolls() && !fd.busy() {
+			t := &tally{part: fd, counts: []count{fd.total(span{}, "", nil)}, got: []int{-1}}
+			t.counts[0].query.Start = func(total int) { t.got[0] = total }
+			tallies, queries = append(tallies, t), append(queries, t.counts[0].query)
+		}
+	}
+	at, err := f.readFrom(ctx, queries)
+	if err != nil {
+		return err
+	}
+	u := f.newUpdate()
+	for object, records := range f.written {
+		u.reread(object, records.sorted())
+	}
+	for _, w := range windows {
+		if err := w.readOlder(ctx, f.client); err != nil {
+			return err
+		}
+		u.sort(w)
+	}
+	if err := u.read(ctx); err != nil {
+		return err
+	}
+	for _, w := range windows {
+		w.commit(at)
+	}
+	u.commit(func(fd *feed) ids { return fd.polled }, windows)
+	for _, fd := range f.feeds {
+		maps.Copy(fd.polled, f.written[fd.Object.Name])
+	}
+	clear(f.written)
+	var short []part
+	for _, t := range tallies {
+		if t.judge(); t.state().busy() {
+			short = append(short, t.part)
+		}
+	}
+	f.polledAt = at
+	return f.verifyNow(ctx, short)
+}
+
+// verifyNow finds what counts have shown to be gone, as part of a poll.
+func (f *Follower) verifyNow(ctx context.Context, short []part) error {
+	if short == nil {
+		return nil
+	}
+	kept := map[*feed]ids{}
+	for _, fd := range f.feeds {
+		kept[fd], fd.found = fd.found, fd.polled
+	}
+	defer func() {
+		for fd, found := range kept {
+			fd.found = found
+		}
+	}()
+	return f.verify(ctx, short, nil)
+}
+
+func (fd *feed) countedByPolls() bool { return fd.watch != nil && fit.DeletesHard(fd.Object) }
+
+// readFrom runs queries, and gives the org's time when the first was answered.
+func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time.Time, error) {
+	first := sync.OnceValue(f.orgTime)
+	for i, q := range queries {
+		queries[i].Start = func(total int) {
+			first()
+			q.Start(total)
+		}
+	}
+	err := f.client.ReadBatch(ctx, queries...)
+	return first(), err
+}
+
+// queries sets the cutoff. The older records are counted less and less often, as a late commit
+// among them gets less likely.
+func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
+	if w.cutoff = w.from; !thorough {
+		w.cutoff = w.watch.cutoff(w.from, time.Time{})
+	}
+	queries := []sfclient.Query{w.query(w.cutoff, time.Time{}, &w.hits)}
+	if w.cutoff.After(w.from) && now.Sub(w.countedAt) >= w.countedAt.Sub(w.cutoff) {
+		older := w.query(w.from, w.cutoff, nil)
+		older.Fields, older.Start = nil, func(total int) { w.older = total }
+		queries = append(queries, older)
+	}
+	return queries
+}
+
+// readOlder reads the older records, newest first, for as long as their count is not as expected.
+func (w *window) readOlder(ctx context.Context, client *sfclient.Client) error {
+	for w.older >= 0 && w.cutoff.After(w.from) {
+		moved, expected := w.seen(), 0
+		for id, s := range w.recent {
+			if s.stamp >= w.from.Unix() && s.stamp < w.cutoff.Unix() && !moved[id] {
+				expected++
+			}
+		}
+		if expected == w.older {
+			return nil
+		}
+		earlier := w.watch.cutoff(w.from, w.cutoff)
+		if !earlier.Before(w.cutoff) {
+			earlier = w.cutoff.Add(-time.Second)
+		}
+		var hits []hit
+		if err := client.Read(ctx, w.query(earlier, w.cutoff, &hits)); err != nil {
+			return err
+		}
+		w.hits, w.older, w.cutoff = append(w.hits, hits...), max(w.older-len(hits), 0), earlier
+	}
+	return nil
+}
+
+func (w *window) seen() ids {
+	seen := make(ids, len(w.hits))
+	for _, h := range w.hits {
+		seen[h.id] = true
+	}
+	return seen
+}
+
+// vanished gives the records that the window should have had. A stamp never goes back, so they
+// have been purged or, among deletions, undeleted.
+func (w *window) vanished() (records []mapping.ID) {
+	seen := w.seen()
+	for id, s := range w.recent {
+		if s.stamp >= w.cutoff.Unix() && !seen[id] {
+			records = append(records, id)
+		}
+	}
+	slices.SortFunc(records, mapping.ID.Compare)
+	return records
+}
+
+func (w *window) commit(at time.Time) {
+	for _, id := range w.vanished() {
+		delete(w.recent, id)
+	}
+	for _, h := range w.hits {
+		w.recent[h.id] = h.sighting
+	}
+	// Counts go by when a record was made, which may be a little after its stamp.
+	oldest := w.from.Add(-time.Minute).Unix()
+	maps.DeleteFunc(w.recent, func(_ mapping.ID, s sighting) bool { return s.stamp < oldest })
+	if w.trusted, w.distrusted = true, (ids{}); w.older >= 0 {
+		w.countedAt = at
+	}
+}
+
+// Reread has the next poll read and report some records that we have made or deleted.
+func (f *Follower) Reread(object string, records []mapping.ID) {
+	if f.written[object] == nil {
+		f.written[object] = ids{}
+	}
+	f.written[object].add(records...)
+}

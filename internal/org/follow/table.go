@@ -1,0 +1,244 @@
+package follow
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
+	"github.com/syncd-sharing/syncd/internal/paged"
+	"github.com/syncd-sharing/syncd/internal/replica"
+	"github.com/syncd-sharing/syncd/internal/soql"
+	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/reconcile"
+	"github.com/syncd-sharing/syncd/sfclient"
+)
+
+const (
+	// manyWrites is how many of our own writes a check reads back, at most.
+	manyWrites = 4000
+	// mostShaken bounds the records whose rows a check reads by Id. Counts find the rest.
+	mostShaken = 20_000
+)
+
+// table is the replica of a table's rows. Its List is nil until they are read or assumed.
+type table struct {
+	mapping.Table
+	sorted[reconcile.Row]
+	progress
+	stamps
+	f *Follower
+	// signature changes when Salesforce may have changed every row, with no stamp.
+	signature string
+	// partial is, by range, the rows of a read that has yielded.
+	partial map[span][]reconcile.Row
+	// found is the keys that others have changed since the last News.
+	found map[mapping.Key]bool
+}
+
+// stamps says which rows of a table a check has to read.
+type stamps struct {
+	// Since is the org's time as of which stamps have been dealt with.
+	Since time.Time
+	// Written counts our writes since then. Rows that our own user modified before OwnSince
+	// are too many to read back, and are only counted.
+	Written  int
+	OwnSince time.Time
+	// Shaken is the records whose rows may have gone, come or moved with no stamp.
+	Shaken []mapping.ID
+}
+
+func (f *Follower) newTable(of mapping.Table, signature string) *table {
+	return &table{
+		Table: of, sorted: sorted[reconcile.Row]{id: func(r reconcile.Row) mapping.ID { return r.Record }},
+		f: f, signature: signature, partial: map[span][]reconcile.Row{}, found: map[mapping.Key]bool{},
+	}
+}
+
+func (f *Follower) tableOf(of mapping.Table) *table {
+	if i := slices.IndexFunc(f.tables, func(t *table) bool { return t.Table == of }); i >= 0 {
+		return f.tables[i]
+	}
+	return nil
+}
+
+func (t *table) object() string { return t.f.model.Layout(t.Table).Object }
+
+func (t *table) record() string { return t.f.model.Layout(t.Table).Record }
+
+func (t *table) query(condition string, into *[]reconcile.Row) sfclient.Query {
+	return shares.Store{Model: t.f.model}.Query(reconcile.RowQuery{Table: t.Table}, condition, into)
+}
+
+// fill gives the table rows that are as new as at.
+func (t *table) fill(rows *paged.List[reconcile.Row], at time.Time) {
+	t.List, t.progress, t.stamps = rows, progress{AuditBegan: t.f.Now()}, stamps{Since: at}
+	if rows.Len() > manyWrites {
+		t.OwnSince = at.Add(time.Second)
+	}
+	t.f.changed = true
+}
+
+// Read tells the replica of all a table's rows, as read after the org's time at. It sorts
+// them, and keeps the slice.
+func (f *Follower) Read(of mapping.Table, rows []reconcile.Row, at time.Time) []reconcile.Row {
+	list := paged.Sort(replica.Rows.Compare, rows)
+	if t := f.tableOf(of); t != nil {
+		t.fill(list, at)
+	}
+	return rows[:list.Len():list.Len()]
+}
+
+// assume lets the ledger's rows stand for the tables that have not been read, and has those read.
+func (f *Follower) assume(claimed func(mapping.Table) ([]reconcile.Row, error)) error {
+	for _, t := range f.tables {
+		if t.List != nil {
+			continue
+		}
+		var rows []reconcile.Row
+		if claimed != nil {
+			var err error
+			if rows, err = claimed(t.Table); err != nil {
+				return err
+			}
+		}
+		t.fill(paged.Sort(replica.Rows.Compare, rows), f.orgTime())
+		t.First = true
+		readAgain(t, f.Now())
+	}
+	return nil
+}
+
+// Known implements reconcile.Replica.
+func (f *Follower) Known(of mapping.Table, keys []mapping.Key) (rows []reconcile.Row) {
+	t := f.tableOf(of)
+	if keys == nil {
+		return t.Slice()
+	}
+	for _, key := range keys {
+		if row, ok := t.Get(reconcile.Row{Key: key}); ok {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// Wrote tells the replica of our own writes.
+func (f *Follower) Wrote(of mapping.Table, changes []*reconcile.Change, outcomes []reconcile.Outcome) {
+	f.writing.Lock()
+	defer f.writing.Unlock()
+	t := f.tableOf(of)
+	if t == nil || t.List == nil {
+		return
+	}
+	for i, c := range changes {
+		row := reconcile.Row{Key: c.Key, ID: c.Row, Levels: c.To}
+		if of != mapping.Members() {
+			row.ModifiedBy = f.model.Self
+		}
+		switch o := outcomes[i]; {
+		case o.Verdict == reconcile.Unknown || (o.Verdict == reconcile.Written && c.Veil != reconcile.Visible):
+			t.shake(c.Record)
+		case o.Verdict == reconcile.Gone || (o.Verdict == reconcile.Written && c.Op == reconcile.Delete):
+			t.Delete(row)
+		case o.Verdict == reconcile.Written:
+			if t.Written++; c.Op == reconcile.Create {
+				row.ID = o.ID
+			}
+			t.Set(row)
+		}
+	}
+	if f.changed = true; t.Written > manyWrites {
+		t.OwnSince = f.orgTime().Add(time.Second)
+	}
+}
+
+func (t *table) shake(record mapping.ID) {
+	if n := len(t.Shaken); n < mostShaken && (n == 0 || t.Shaken[n-1] != record) {
+		t.Shaken, t.f.changed = append(t.Shaken, record), true
+	}
+}
+
+// shake notes that the rows on some records of an object may have changed.
+func (f *Follower) shake(object string, records ...mapping.ID) {
+	for _, t := range f.tables {
+		if t.Object == object || (t.Table == mapping.Members() && object == "Group") {
+			for _, id := range records {
+				t.shake(id)
+			}
+		}
+	}
+}
+
+// modified gives the condition for the rows that have a new stamp.
+func (t *table) modified() string {
+	since := t.Since.Add(-overlap)
+	if t.Table == mapping.Members() {
+		return "SystemModstamp >= " + query.Time(since)
+	}
+	condition := "LastModifiedDate >= " + query.Time(since)
+	if t.OwnSince.After(since) {
+		return soql.And(condition, "LastModifiedDate >= "+query.Time(t.OwnSince)+" OR LastModifiedById != "+sfclient.Quote(t.f.model.Self.String()))
+	}
+	return condition
+}
+
+func (t *table) counts(s span) []count {
+	q := t.query(s.condition(t.record()), nil)
+	return []count{{sfclient.Query{Object: q.Object, Where: q.Where}, func() int { return size(t, s) }}}
+}
+
+// read pages by the rows' own Ids, so a range is whole only when all of it has been read.
+func (t *table) read(ctx context.Context, s span, stop func() bool) (piece, error) {
+	t.f.writing.Lock()
+	earlier := t.partial[s]
+	delete(t.partial, s)
+	t.f.writing.Unlock()
+	var rows []reconcile.Row
+	q := t.query(s.condition(t.record()), &rows)
+	if q.ByID = true; len(earlier) > 0 {
+		q.After = earlier[len(earlier)-1].ID.String()
+	}
+	q.Page = func(string) error {
+		if stop() {
+			return errStopped
+		}
+		return nil
+	}
+	switch err := t.f.client.Read(ctx, q); {
+	case errors.Is(err, errStopped):
+		t.f.writing.Lock()
+		defer t.f.writing.Unlock()
+		t.partial[s] = append(earlier, rows...)
+		return piece{rest: []span{s}}, nil
+	case err != nil:
+		return piece{rest: []span{s}}, err
+	}
+	return piece{span: s, whole: true, rows: paged.Sort(replica.Rows.Compare, append(earlier, rows...)).Slice()}, nil
+}
+
+func (t *table) differences(p piece) (keys []mapping.Key) {
+	compare(t.in(p.span), p.rows, replica.Rows.Compare, func(old, fresh *reconcile.Row) { keys = append(keys, cmp.Or(fresh, old).Key) })
+	return keys
+}
+
+func (t *table) take(_ context.Context, pieces []piece) error {
+	for _, p := range pieces {
+		t.replace(slices.Collect(t.in(p.span)), p.rows)
+	}
+	return nil
+}
+
+// replace puts some rows in the place of others. Both are sorted.
+func (t *table) replace(old, fresh []reconcile.Row) {
+	compare(slices.Values(old), fresh, replica.Rows.Compare, func(old, fresh *reconcile.Row) {
+		if t.found[cmp.Or(fresh, old).Key] = true; fresh == nil {
+			t.Delete(*old)
+		} else {
+			t.Set(*fresh)
+		}
+	})
+}

@@ -1,0 +1,164 @@
+package follow
+
+import (
+	"hash/maphash"
+	"iter"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/internal/org/schema"
+	"github.com/syncd-sharing/syncd/internal/replica"
+	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/sfclient"
+)
+
+const (
+	// overlap is how far a look goes back, since a record can become visible well after
+	// the time that it is stamped with.
+	overlap = 5 * time.Minute
+	// mostReread is the most records that a poll reads again for the overlap's sake. It only
+	// counts the older ones.
+	mostReread = 1000
+)
+
+// watch asks one object for its records that have a recent stamp.
+type watch struct {
+	object *sfclient.Object
+	// fields is those of the object that any feed reads, and shared those of them that
+	// fit.Model.Shared gives.
+	fields query.Fields
+	shared []string
+	// created is the field that says when a record was made.
+	created string
+	// deletionsOnly is set if no rule reads the object, but some read a lookup to it.
+	deletionsOnly bool
+
+	// recent is the records that the overlap holds, as they were last seen.
+	recent map[mapping.ID]sighting
+	// countedAt is when the older ones were last counted.
+	countedAt time.Time
+	// trusted is set once a poll has followed the last read of a feed. From then on, a record
+	// that is as one feed holds it has not changed for any, unless it is among distrusted.
+	trusted    bool
+	distrusted ids
+}
+
+// sighting is a record as a poll saw it.
+type sighting struct {
+	stamp, created int64
+	hash           uint64
+	deleted        bool
+	// unsettled is set if it was read again in the same poll, and so perhaps in a later state.
+	unsettled bool
+}
+
+// hit is a record with a recent stamp. values is in the order of the watch's fields.
+type hit struct {
+	sighting
+	id, winner mapping.ID
+	values     []string
+}
+
+var hashSeed = maphash.MakeSeed()
+
+// newWatches gives a watch for each object that the feeds depend on, and that has stamps.
+func newWatches(m *fit.Model) (watches []*watch) {
+	of := func(object *sfclient.Object, deletionsOnly bool) *watch {
+		if i := slices.IndexFunc(watches, func(w *watch) bool { return w.object.Name == object.Name }); i >= 0 {
+			return watches[i]
+		}
+		w := &watch{object: object, deletionsOnly: deletionsOnly, created: "SystemModstamp", recent: map[mapping.ID]sighting{}, distrusted: ids{}}
+		if schema.Field(object, "CreatedDate") != nil {
+			w.created = "CreatedDate"
+		}
+		for _, field := range m.Shared(object) {
+			w.shared = append(w.shared, field.Name)
+		}
+		if schema.Field(object, "SystemModstamp") != nil {
+			watches = append(watches, w)
+		}
+		return w
+	}
+	for _, feed := range m.Feeds {
+		of(feed.Object, false)
+		for _, c := range feed.Columns[1:] {
+			if of(c.Owner, false).fields.Add(c.Field.Name, c.Field.Type != "id"); c.Through != nil {
+				of(c.Through, false)
+			}
+		}
+	}
+	for _, feed := range m.Feeds {
+		for _, c := range feed.Columns {
+			if c.Parent != nil {
+				of(c.Parent, true)
+			}
+		}
+	}
+	return watches
+}
+
+func (w *watch) same(other *watch) bool {
+	return w.object.Name == other.object.Name && w.deletionsOnly == other.deletionsOnly && slices.Equal(w.fields, other.fields) && slices.Equal(w.shared, other.shared)
+}
+
+// query asks for the records whose stamp is in a range. A zero end is none.
+func (w *watch) query(from, until time.Time, into *[]hit) sfclient.Query {
+	fields := query.Fields{"Id", "SystemModstamp"}
+	optional := func(name string) int { return fields.Add(name, schema.Field(w.object, name) != nil) }
+	deleted, winner, created := optional("IsDeleted"), optional("MasterRecordId"), optional(w.created)
+	first := len(fields)
+	q := sfclient.Query{Object: w.object.Name, Fields: append(fields, w.fields...), Deleted: deleted != query.Absent, Where: "SystemModstamp >= " + query.Time(from)}
+	if !until.IsZero() {
+		q.Where += " AND SystemModstamp < " + query.Time(until)
+	}
+	if w.deletionsOnly {
+		q.Where += " AND IsDeleted = true"
+	}
+	return query.Into(q, into, func(r *query.Row) hit {
+		h := hit{id: r.ID(0), winner: r.ID(winner), values: slices.Clone(r.Values[first:])}
+		h.stamp, h.created, h.deleted = r.Time(1).Unix(), r.Time(created).Unix(), r.Flag(deleted)
+		// A record that is deleted a second time has had children again in between.
+		if h.hash = maphash.Comparable(hashSeed, replica.Pack(h.values)); h.deleted {
+			h.hash = maphash.Comparable(hashSeed, r.Text(1)+r.Text(winner))
+		}
+		return h
+	})
+}
+
+// cutoff gives the earliest time, no earlier than from, since which at most mostReread of
+// the stamps before until have been seen. A zero until is none.
+func (w *watch) cutoff(from, until time.Time) time.Time {
+	if len(w.recent) <= mostReread {
+		return from
+	}
+	perSecond := map[int64]int{}
+	for _, s := range w.recent {
+		if s.stamp >= from.Unix() && (until.IsZero() || s.stamp < until.Unix()) {
+			perSecond[s.stamp]++
+		}
+	}
+	n := 0
+	for _, second := range slices.Backward(slices.Sorted(maps.Keys(perSecond))) {
+		if n += perSecond[second]; n > mostReread {
+			return time.Unix(second+1, 0)
+		}
+	}
+	return from
+}
+
+// createdSince yields the recent records that were made at a time or later. w may be nil.
+func (w *watch) createdSince(t time.Time) iter.Seq[mapping.ID] {
+	return func(yield func(mapping.ID) bool) {
+		if w == nil {
+			return
+		}
+		for id, s := range w.recent {
+			if s.created >= t.Unix() && !yield(id) {
+				return
+			}
+		}
+	}
+}

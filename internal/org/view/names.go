@@ -1,0 +1,49 @@
+package view
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/sfclient"
+)
+
+// Names gives the names of records, users and groups, for people to read. It
+// leaves out those that it cannot find, and never fails: a report is still of use
+// with Ids alone.
+func (o *Reader) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string {
+	s := o.schema()
+	byPrefix := map[string][]mapping.ID{}
+	for _, id := range query.Distinct(ids) {
+		prefix := id.String()[:3]
+		byPrefix[prefix] = append(byPrefix[prefix], id)
+	}
+	var queries []sfclient.Query
+	var results []*[][]string
+	for _, prefix := range slices.Sorted(maps.Keys(byPrefix)) {
+		object := s.WithPrefix(ctx, prefix)
+		if object == nil {
+			continue
+		}
+		i := slices.IndexFunc(object.Fields, func(f sfclient.Field) bool { return f.NameField })
+		if i < 0 {
+			continue
+		}
+		for _, where := range query.Lists("Id", byPrefix[prefix], "") {
+			rows := new([][]string)
+			q := sfclient.Query{Object: object.Name, Fields: []string{"Id", object.Fields[i].Name}, Where: where}
+			queries, results = append(queries, query.Gather(q, rows)), append(results, rows)
+		}
+	}
+	_ = o.client.ReadBatch(ctx, queries...) // Whatever was read is used.
+	names := map[mapping.ID]string{}
+	for _, rows := range results {
+		for _, values := range *rows {
+			r := query.Row{Values: values}
+			names[r.ID(0)] = r.Text(1)
+		}
+	}
+	return names
+}

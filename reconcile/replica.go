@@ -1,0 +1,61 @@
+package reconcile
+
+import (
+	"context"
+	"time"
+
+	"github.com/syncd-sharing/syncd/mapping"
+)
+
+// Replica is an Org that keeps what it has read, share rows included, and can find what has
+// changed since at little cost. Without it, a Quick pass reads everything, and a poll takes
+// all the facts from Refresh.
+type Replica interface {
+	// Follow brings the replica up to date, and gives what has changed since the last
+	// Survey or Follow that succeeded. It returns ErrStale if the Look needs a Check.
+	Follow(ctx context.Context, look Look) (*News, error)
+	// Known gives a table's rows as they were last seen: those of some sorted keys, or all
+	// for nil. They only tell a pass where to look, since it reads a row before it writes it.
+	Known(table mapping.Table, keys []mapping.Key) []Row
+}
+
+// Look says what a Replica is to do.
+type Look struct {
+	// Poll asks which records have changed.
+	Poll bool
+	// Check runs the blocking checks of a Survey, and begins a search for every change to
+	// records and share rows.
+	Check bool
+	// Work goes on with that search, and with the audit.
+	Work bool
+	// Whole asks for all the facts, changed or not.
+	Whole bool
+	// Yield, if set, is asked between calls whether to leave the rest of the work for later.
+	Yield func() bool
+	// Past is as for Survey.
+	Past []mapping.Table
+	// Claimed gives the rows that the ledger knows of. They stand for a table until it has
+	// been read.
+	Claimed func(mapping.Table) ([]Row, error)
+}
+
+// News is what a Replica has found.
+type News struct {
+	// Facts is nil until the rules' records have been read whole. Unless Whole is set, its
+	// Input and SourceRows have only the records that are new or may have changed.
+	Facts *Facts
+	Whole bool
+	// Removed has the Ids of the records that are gone. Their other fields mean nothing.
+	Removed mapping.Input
+	// Rows is, by table, the sorted keys of the rows that others have changed.
+	Rows map[mapping.Table][]mapping.Key
+	// Checking is set until a Check's search is over. What the search finds comes all at
+	// once, at its end.
+	Checking bool
+	// Spare is how many calls long work may spend before it has to wait.
+	Spare int
+	// NextAudit is when the audit has work to do, or zero.
+	NextAudit time.Time
+	// Missed counts, by object, the differences that only the audit found.
+	Missed map[string]int
+}
