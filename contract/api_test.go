@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -71,25 +70,6 @@ func textAndNullsComeBack(p probe) {
 	name := label + ` O'Neil \ "é" 100%_` + rand.Text()
 	p.create("Job__c", "Name", name)
 	p.want("row", p.rows("Job__c", "hiring_manager__r.isactive NAME Hiring_Manager__c", "Name = %s", strings.ToLower(name)), "[ "+name+" ]")
-}
-
-func changesCanBePolled(p probe) {
-	job := p.job()
-	p.nextSecond()
-	p.read(sfclient.Query{Object: "Organization"})
-	before := p.ServerTime()
-	p.must(p.update("Job__c", job, "Hiring_Manager__c", p.colleague))
-	stamp, err := sfclient.ParseTime(strings.Join(p.rows("Job__c", "SystemModstamp", "Id = %s", job), ""))
-	p.must(err)
-	p.want("the stamp is within a minute of the Date header", stamp.Sub(before).Abs() < time.Minute, "true")
-	p.note("modstamp-lags", before.Sub(stamp) > time.Second)
-
-	p.must(p.remove("Job__c", job))
-	q := sfclient.Query{Object: "Job__c", Fields: []string{"IsDeleted"},
-		Where: "Id = " + sfclient.Quote(job) + " AND SystemModstamp >= " + stamp.Format(time.RFC3339)}
-	p.want("query", p.read(q), "[]")
-	q.Deleted = true
-	p.want("queryAll", p.read(q), "[true]")
 }
 
 func describeNamesSharesAndReasons(p probe) {

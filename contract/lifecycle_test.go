@@ -41,7 +41,14 @@ func (p probe) restamps(contact, access string, change func()) bool {
 	return stamps() != before
 }
 
+func (p probe) needsRecycleBin() {
+	if p.switches["deletes-skip-bin"] {
+		p.Skip("the org keeps no deleted record")
+	}
+}
+
 func undeleteRestoresChildrenAndLookups(p probe) {
+	p.needsRecycleBin()
 	account, contact, access := p.family()
 	p.must(p.remove("Account", account))
 	p.want("the contact is deleted", p.field("Contact", contact, "IsDeleted"), "true")
@@ -54,6 +61,7 @@ func undeleteRestoresChildrenAndLookups(p probe) {
 }
 
 func undeleteMayRestoreShares(p probe) {
+	p.needsRecycleBin()
 	account, job := p.account(), p.job()
 	id := p.written(p.shareAccount(account, p.colleague, "Edit"))
 	p.written(p.share("Job__Share", job, p.colleague, "Edit", reason))
@@ -84,7 +92,9 @@ func mergeMovesChildren(p probe) {
 	p.written(p.shareAccount(loser, p.colleague, "Edit"))
 
 	p.note("merge-stamps-children", p.restamps(contact, access, func() { p.merge("Account", winner, loser) }))
-	p.want("the loser", p.field("Account", loser, "IsDeleted")+" "+p.field("Account", loser, "MasterRecordId"), "true "+winner)
+	if !p.switches["deletes-skip-bin"] {
+		p.want("the loser", p.field("Account", loser, "IsDeleted")+" "+p.field("Account", loser, "MasterRecordId"), "true "+winner)
+	}
 	p.want("the contact's account", p.field("Contact", contact, "AccountId"), winner)
 	p.want("the lookup", p.field("CommunityAccess__c", access, "Account__c"), winner)
 	p.want("the winner's row", p.accountShares(winner, group, "RowCause"), "Manual")

@@ -101,6 +101,9 @@ type tap struct {
 	calls []call
 	// The last call's, for the SOAP calls that the client does not make.
 	origin, token string
+
+	// since, if set, replaces a request's If-Modified-Since.
+	since string
 }
 
 type call struct {
@@ -112,6 +115,9 @@ func (t *tap) RoundTrip(req *http.Request) (*http.Response, error) {
 	// The smallest page size, so that paging needs few records.
 	req = req.Clone(req.Context())
 	req.Header.Set("Sforce-Query-Options", "batchSize=200")
+	if t.since != "" {
+		req.Header.Set("If-Modified-Since", t.since)
+	}
 	resp, err := t.next.RoundTrip(req)
 	if err == nil && strings.HasPrefix(req.URL.Path, "/services/data/") {
 		t.mu.Lock()

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
 	"github.com/syncd-sharing/syncd/mocksf/internal/rest"
 	"github.com/syncd-sharing/syncd/mocksf/internal/sfid"
 )
@@ -78,6 +79,9 @@ type Fault struct {
 	// Above, if not zero, narrows the fault to calls that write more rows than
 	// this. The parts of a composite call count together, and a Bulk job's rows
 	// count for the call that closes it.
+	//
+	// With OnQuery, it narrows FaultStall and FaultQueryTimeout to queries that
+	// find or count more rows than this, after LIMIT. Bulk jobs are spared.
 	Above int
 	// After is how many matching calls pass first.
 	After int
@@ -146,8 +150,8 @@ func (f *Fault) check() error {
 	if f.Above < 0 || f.After < 0 || f.Lag < 0 || f.Delay < 0 {
 		return errors.New("a fault's above, after, lag and delay may not be negative")
 	}
-	if f.Above > 0 && f.On == OnQuery {
-		return fmt.Errorf("fault %s: above counts the rows that a call writes, so it does not go with on=query", f.Kind)
+	if f.Above > 0 && f.On == OnQuery && f.Kind != FaultStall && f.Kind != FaultQueryTimeout {
+		return fmt.Errorf("fault %s: above does not go with on=query, except for stall and query-timeout", f.Kind)
 	}
 	return nil
 }
@@ -185,11 +189,13 @@ func (o *Org) ClearFaults() {
 
 // dueFaults counts a call against the armed faults. It returns the one that
 // strikes it, if any, and the row errors that it may run into.
-func (o *Org) dueFaults(effect rest.Effect, rows int) (struck Fault, rowErrors []*Fault) {
+func (o *Org) dueFaults(request apiRequest, as *platform.Session) (struck Fault, rowErrors []*Fault) {
+	effect, written := request.effect(), request.rowsToWrite()
 	o.faults = slices.DeleteFunc(o.faults, func(f *Fault) bool { return f.Times == 0 })
 	for _, f := range o.faults {
 		switch needs := faultNeeds[f.Kind] | callEffects[f.On]; {
-		case f.Above > 0 && rows <= f.Above:
+		case f.Above > 0 && f.On == OnQuery && request.largestResult(as) <= f.Above:
+		case f.Above > 0 && f.On != OnQuery && written <= f.Above:
 		case f.Kind == FaultRowError && f.After == 0:
 			// On any call, since a Bulk job may write its rows during a status check.
 			rowErrors = append(rowErrors, f)

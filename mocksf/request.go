@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/syncd-sharing/syncd/mocksf/internal/auth"
+	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
 	"github.com/syncd-sharing/syncd/mocksf/internal/rest"
 	"github.com/syncd-sharing/syncd/mocksf/internal/soap"
 )
@@ -17,8 +18,9 @@ type apiRequest struct {
 	token  string
 	effect func() rest.Effect
 	// These need the org's lock, and serve may be called once.
-	rowsToWrite func() int
-	serve       func(*rest.Call) rest.Reply
+	rowsToWrite   func() int
+	largestResult func(*platform.Session) int
+	serve         func(*rest.Call) rest.Reply
 }
 
 // restRequest decodes a REST call, unless its body could not be read.
@@ -32,7 +34,8 @@ func (o *Org) restRequest(r *http.Request, body []byte, err error) apiRequest {
 	}
 	return apiRequest{
 		refuse: rest.ErrorReply, token: auth.Bearer(r.Header), effect: request.Effect,
-		rowsToWrite: func() int { return o.api.RowsToWrite(request) },
+		rowsToWrite:   func() int { return o.api.RowsToWrite(request) },
+		largestResult: func(as *platform.Session) int { return o.api.LargestResult(as, request) },
 		serve: func(c *rest.Call) rest.Reply {
 			defer request.Release()
 			return o.api.Serve(c, request)
@@ -43,6 +46,7 @@ func (o *Org) restRequest(r *http.Request, body []byte, err error) apiRequest {
 func soapRequest(request *soap.Request) apiRequest {
 	return apiRequest{
 		refuse: soap.Fault, token: request.SessionID, rowsToWrite: request.RowsToWrite, serve: request.Serve,
-		effect: func() rest.Effect { return rest.Writes | rest.WritesRows | rest.Synchronous },
+		largestResult: func(*platform.Session) int { return 0 },
+		effect:        func() rest.Effect { return rest.Writes | rest.WritesRows | rest.Synchronous },
 	}
 }

@@ -93,7 +93,7 @@ func (o *Org) admit(out *outcome, request apiRequest, now time.Time) *lateWrite 
 	var rowErrors []*Fault
 	user := o.auth.User(request.token)
 	if user != 0 && len(o.faults) > 0 {
-		out.fault, rowErrors = o.dueFaults(request.effect(), request.rowsToWrite())
+		out.fault, rowErrors = o.dueFaults(request, o.state.As(user, now))
 	}
 	kind := out.fault.Kind
 	if user == 0 || kind == FaultExpireToken {
@@ -108,6 +108,9 @@ func (o *Org) admit(out *outcome, request apiRequest, now time.Time) *lateWrite 
 	call := &rest.Call{
 		Session:       o.state.As(user, now),
 		ExpireCursors: kind == FaultExpireLocator, DropResult: kind == FaultShortComposite, TimeOut: kind == FaultQueryTimeout,
+	}
+	if out.fault.On == OnQuery {
+		call.TimeOutAbove = out.fault.Above
 	}
 	switch {
 	case call.Can(platform.APIDisabled):

@@ -68,3 +68,21 @@ func TestMockReadByIDKeepsTheCondition(t *testing.T) {
 		equal(t, where, got.rows, want)
 	}
 }
+
+func TestMockReadWhenLargeQueriesTimeOut(t *testing.T) {
+	for _, tt := range []struct{ above, bulkAbove, calls int }{
+		{100, 0, 3 + 2},       // three time-outs, and two pages of 100
+		{10, 1000, 5 + 1 + 2}, // five time-outs, and a job with its status and results
+	} {
+		for _, byID := range []bool{false, true} {
+			org, url := serveMock(t, 150, mocksf.Options{})
+			must(t, org.Inject(mocksf.Fault{Kind: mocksf.FaultQueryTimeout, On: mocksf.OnQuery, Above: tt.above, Times: -1}))
+			q := jobIDs
+			q.ByID, q.BulkAbove = byID, tt.bulkAbove
+			var got gathered
+			must(t, newClient(t, url).Read(t.Context(), got.from(q)))
+			equal(t, "rows", got.rows, stored(t, org, jobIDs))
+			equal(t, "starts and calls", []int{len(got.totals), org.Calls()}, []int{1, tt.calls})
+		}
+	}
+}

@@ -36,7 +36,7 @@ func TestPassesMatchTheModel(t *testing.T) { check(t, (*world).matchModel) }
 
 func TestPassesMatchTheModelUnderEveryQuirk(t *testing.T) {
 	t.Parallel()
-	for i, quirk := range mocksf.Quirks() {
+	for i, quirk := range drawnQuirks() {
 		t.Run(quirk.Name, func(t *testing.T) {
 			t.Parallel()
 			for n := range max(*runs/200, 1) {

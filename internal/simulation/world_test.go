@@ -46,7 +46,7 @@ func randomSetup(d dice) setup {
 		pageSize: pick(d, 0, 0, 0, 8), exclusive: d.oneIn(8), zone: zone, mostlyManual: d.oneIn(2), inMemory: !d.oneIn(10),
 	}
 	for range pick(d, 0, 0, 1, 3) {
-		s.quirks = append(s.quirks, pick(d, mocksf.Quirks()...).Name)
+		s.quirks = append(s.quirks, pick(d, drawnQuirks()...).Name)
 	}
 	s.window = pick(d, 15*time.Minute, 15*time.Minute, time.Hour, time.Minute, 0)
 	if d.oneIn(3) {

@@ -36,6 +36,8 @@ func (s *Session) overriding(obj *schema.Object) schema.Level {
 	switch {
 	case s.rights.hides(obj):
 		return schema.None
+	case obj.Has(schema.PartOfMaster):
+		return s.overriding(obj.Master.To[0])
 	case s.Can(ModifyAllData):
 		return schema.All
 	case s.Can(ViewAllData):

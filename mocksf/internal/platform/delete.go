@@ -42,8 +42,11 @@ func (o *Org) setDeletion(r store.Ref, d *deletion) {
 }
 
 func (s *Session) deleteRecord(r store.Ref) error {
-	obj := s.Object(r)
-	if obj.Has(schema.Recycled) && s.Access(r) < schema.All || obj == s.Schema.Group && !s.isPublicGroup(r) {
+	obj, needed := s.Object(r), schema.All
+	if obj.Has(schema.PartOfMaster) {
+		needed = schema.Edit
+	}
+	if obj.Has(schema.Recycled) && s.Access(r) < needed || obj == s.Schema.Group && !s.isPublicGroup(r) {
 		return noAccess()
 	}
 	doomed := []store.Ref{r}
@@ -87,6 +90,9 @@ func (o *Org) blocker(r, root store.Ref) store.Ref {
 func (s *Session) discard(r, root store.Ref) {
 	obj, lost := s.Object(r), &deletion{root: root, shares: s.saveShares(r)}
 	for _, f := range obj.Children {
+		if f.Has(schema.Dangles) {
+			continue
+		}
 		for _, child := range s.Children(f, r) {
 			if f.Object.Shares == nil {
 				s.Set(child, f, 0)
@@ -99,7 +105,7 @@ func (s *Session) discard(r, root store.Ref) {
 			}
 		}
 	}
-	if !obj.Has(schema.Recycled) {
+	if !obj.Has(schema.Recycled) || obj.Has(schema.PartOfMaster) && r == root {
 		s.Purge(r)
 		return
 	}

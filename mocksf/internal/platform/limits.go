@@ -30,6 +30,9 @@ func (g *grants) hides(obj *schema.Object) bool {
 	if g.hiddenObjects[obj] {
 		return true
 	}
+	if obj.Has(schema.PartOfMaster) {
+		return g.hides(obj.Master.To[0])
+	}
 	if g.limits == nil || !obj.Has(schema.Recycled) || g.permissions&ViewAllData != 0 || g.objects[obj] != 0 {
 		return false
 	}
@@ -40,6 +43,9 @@ func (g *grants) hides(obj *schema.Object) bool {
 // allows reports whether object permissions allow a write, given NoCreate,
 // NoUpdate or NoDelete.
 func (g *grants) allows(obj *schema.Object, ban schema.Flags) bool {
+	if obj.Has(schema.PartOfMaster) {
+		return g.allows(obj.Master.To[0], schema.NoUpdate)
+	}
 	return g.limits == nil || !obj.Has(schema.Recycled) || g.permissions&ModifyAllData != 0 ||
 		g.objects[obj] == schema.All && ban != schema.NoCreate || g.limits.objects[obj].Has(ban)
 }

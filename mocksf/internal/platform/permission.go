@@ -125,7 +125,7 @@ func (g *grants) add(s *schema.Schema, name string) error {
 		return fmt.Errorf("got %q, want ModifyAllData, ViewAllData, ManageUsers, ViewAllUsers, ViewSetup, ApiDisabled, ViewAll:Object or ModifyAll:Object", name)
 	}
 	obj := s.Object(strings.TrimSpace(object))
-	if obj == nil || !obj.Has(schema.Recycled) {
+	if obj == nil || !obj.HasPermissions() {
 		return fmt.Errorf("%q names no object that has View All and Modify All", name)
 	}
 	g.objects[obj] = max(g.objects[obj], level)

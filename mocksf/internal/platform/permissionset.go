@@ -132,7 +132,7 @@ func (p objectPermission) check() error {
 func (g *grants) addObjects(s *schema.Schema, permissions []objectPermission) error {
 	for _, p := range permissions {
 		obj := s.Object(p.Object)
-		if obj == nil || !obj.Has(schema.Recycled) {
+		if obj == nil || !obj.HasPermissions() {
 			return fmt.Errorf("objectPermissions: %q names no object that has object permissions", p.Object)
 		}
 		if err := p.check(); err != nil {

@@ -41,7 +41,7 @@ func (s *Session) updateRecord(r store.Ref, values assignments) error {
 		s.change(r, one)
 	}
 	s.derive(r)
-	s.touch(r, s.stamp())
+	s.touchUpdated(r, quirk.EditsKeepStamp)
 	return nil
 }
 
@@ -75,6 +75,8 @@ func (s *Session) checkReference(r store.Ref, f *schema.Field, target store.Ref)
 	case target == r, r != 0 && f.Has(schema.Hierarchy) && slices.Contains(s.chain(f, target), r):
 		return circular(f)
 	case s.Object(target).Has(schema.Recycled) && !s.Reads(target):
+		return noCrossAccess()
+	case f == f.Object.Master && f.Object.Has(schema.PartOfMaster) && s.Access(target) < schema.Edit:
 		return noCrossAccess()
 	case f != f.Object.Owner:
 		return nil
@@ -140,7 +142,7 @@ func (s *Session) reparent(r, oldAccount store.Ref) {
 	}
 	for _, user := range s.Children(s.user.contact, r) {
 		s.derive(user)
-		s.touch(user, s.stamp())
+		s.touchUpdated(user, quirk.EditsKeepStamp)
 		s.dropGrants(user, func(shared *schema.Object, cause store.Cell) bool {
 			return shared.Has(schema.Custom) && cause == store.Manual
 		})

@@ -3,6 +3,7 @@ package platform
 import (
 	"time"
 
+	"github.com/syncd-sharing/syncd/mocksf/internal/quirk"
 	"github.com/syncd-sharing/syncd/mocksf/internal/schema"
 	"github.com/syncd-sharing/syncd/mocksf/internal/store"
 )
@@ -50,6 +51,16 @@ func (s *Session) Caller() store.Ref { return s.caller }
 func (s *Session) Can(p Permission) bool { return s.rights.permissions&p != 0 }
 
 func (s *Session) stamp() stamp { return stamp{s.caller, s.Now} }
+
+// touchUpdated stamps a row that the user has updated. With the quirk on, it
+// records who did and not when.
+func (s *Session) touchUpdated(r store.Ref, keepsTime quirk.Set) {
+	if s.Quirks.Has(keepsTime) {
+		s.Set(r, s.Object(r).ModifiedBy, store.Cell(s.caller))
+	} else {
+		s.touch(r, s.stamp())
+	}
+}
 
 // Knows reports whether the object exists as far as the user can tell.
 func (s *Session) Knows(obj *schema.Object) bool {

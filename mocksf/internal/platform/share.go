@@ -107,11 +107,16 @@ func (s *Session) updateShare(r store.Ref, values assignments) error {
 }
 
 func (s *Session) rewriteShare(r store.Ref, wanted levels) {
-	if wanted == s.levelsOf(r) && s.Quirks.Has(quirk.UnchangedKeepsStamp) {
+	unchanged := wanted == s.levelsOf(r)
+	if unchanged && s.Quirks.Has(quirk.UnchangedKeepsStamp) {
 		return
 	}
 	s.setLevels(r, wanted)
-	s.touch(r, s.stamp())
+	if unchanged {
+		s.touch(r, s.stamp())
+	} else {
+		s.touchUpdated(r, quirk.ShareEditsKeepStamp)
+	}
 	s.compress(s.keyOf(r))
 }
 

@@ -86,6 +86,9 @@ func (o *Org) addShare(key shareKey, l levels, st stamp) store.Ref {
 		row = o.Add(key.fields.Parent.Object)
 	}
 	o.fillShare(row, key, l, st)
+	if o.Quirks.Has(quirk.ShareInsertsBackdated) {
+		o.touch(row, stamp{st.by, st.at.AddDate(0, 0, -1)})
+	}
 	o.shareAdded(key, st)
 	return row
 }

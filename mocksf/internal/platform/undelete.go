@@ -22,9 +22,9 @@ func (s *Session) Undelete(id string) error {
 	}
 	obj := s.Object(r)
 	switch {
-	case !obj.Has(schema.Recycled):
+	case !obj.Undeletable():
 		return apierr.Row("INVALID_TYPE_FOR_OPERATION", "entity type cannot be undeleted: "+obj.Name)
-	case s.bin[r] == nil:
+	case s.bin[r] == nil, s.Quirks.Has(quirk.DeletesSkipBin):
 		return apierr.Row("UNDELETE_FAILED", "Entity is not in the recycle bin")
 	case s.Ref(r, obj.ModifiedBy) != s.caller && s.Access(r) < schema.All:
 		return noAccess()
@@ -41,7 +41,7 @@ func (s *Session) Undelete(id string) error {
 // missingParent returns a deleted record that r cannot exist without, or zero.
 func (o *Org) missingParent(r store.Ref) store.Ref {
 	for _, f := range o.Object(r).Fields {
-		if f.Kind == schema.Reference && f.Has(schema.Cascade|schema.Required) {
+		if f.Kind == schema.Reference && f.Has(schema.Cascade|schema.Required) && !f.Has(schema.Dangles) {
 			if parent := o.Ref(r, f); parent != 0 && !o.Alive(parent) {
 				return parent
 			}
@@ -99,7 +99,7 @@ func (o *Org) revive(r, root store.Ref, restored []store.Ref) []store.Ref {
 func (o *Org) emptyDeadLookups(r store.Ref) {
 	for _, f := range o.Object(r).Fields {
 		target := o.Ref(r, f)
-		if f.Kind != schema.Reference || target == 0 || o.Alive(target) {
+		if f.Kind != schema.Reference || f.Has(schema.Dangles) || target == 0 || o.Alive(target) {
 			continue
 		}
 		o.Set(r, f, 0)

@@ -59,6 +59,9 @@ func Run(s *platform.Session, text string, scope Scope) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if scope == WithDeleted && s.Quirks.Has(quirk.DeletesSkipBin) {
+		scope = Live
+	}
 	return (&compiler{Session: s, text: text}).run(q, scope, false)
 }
 

@@ -50,6 +50,12 @@ const (
 	UsageLags
 	BulkRefusesShares
 	SlowBulkJobs
+	DeletesSkipBin
+	EditsKeepStamp
+	ShareEditsKeepStamp
+	ShareInsertsBackdated
+	CountsLag
+	DescribeNeverModified
 )
 
 // Info names and describes one switch.
@@ -98,6 +104,12 @@ var All = []Info{
 	{UsageLags, "usage-header-lags", "Sforce-Limit-Info moves only on every fifth call."},
 	{BulkRefusesShares, "bulk-refuses-shares", "Bulk API 2.0 refuses share objects with INVALIDENTITY."},
 	{SlowBulkJobs, "slow-bulk-jobs", "A Bulk job stays InProgress for one status check, and writes its rows only at the second."},
+	{DeletesSkipBin, "deletes-skip-bin", "A deleted record leaves no trace in queryAll and cannot be undeleted, as if purged at once."},
+	{EditsKeepStamp, "edits-keep-stamp", "An update of a record leaves its SystemModstamp and LastModifiedDate alone."},
+	{ShareEditsKeepStamp, "share-edits-keep-stamp", "A change to a share row's levels leaves LastModifiedDate alone, though LastModifiedById moves."},
+	{ShareInsertsBackdated, "share-inserts-backdated", "A new share row appears with a LastModifiedDate a day in the past."},
+	{CountsLag, "counts-lag", "COUNT() gives the answer that the same user got the first time that they sent the same query."},
+	{DescribeNeverModified, "describe-never-modified", "A describe with If-Modified-Since always answers 304."},
 }
 
 // Has reports whether any of the switches in q is on.

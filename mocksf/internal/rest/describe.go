@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/syncd-sharing/syncd/mocksf/internal/quirk"
 	"github.com/syncd-sharing/syncd/mocksf/internal/schema"
 )
 
@@ -91,9 +92,10 @@ func (s *Server) SchemaChanged(now time.Time) {
 }
 
 // conditional replies with 304 or with the description.
-func (s *Server) conditional(r *Request, description func() any) Reply {
+func (s *Server) conditional(c *Call, r *Request, description func() any) Reply {
 	reply := Reply{Status: http.StatusNotModified}
-	if since, err := http.ParseTime(r.header.Get("If-Modified-Since")); err != nil || s.schemaChanged.After(since) {
+	since, err := http.ParseTime(r.header.Get("If-Modified-Since"))
+	if err != nil || s.schemaChanged.After(since) && !c.Quirks.Has(quirk.DescribeNeverModified) {
 		reply = JSONReply(http.StatusOK, description())
 	}
 	reply.Header = map[string]string{"Last-Modified": s.schemaChanged.UTC().Format(http.TimeFormat)}
@@ -101,7 +103,7 @@ func (s *Server) conditional(r *Request, description func() any) Reply {
 }
 
 func (s *Server) describeGlobal(c *Call, r *Request) (Reply, error) {
-	return s.conditional(r, func() any {
+	return s.conditional(c, r, func() any {
 		var objects []objectSummary
 		for _, obj := range c.Schema.Objects {
 			if c.Knows(obj) {
@@ -133,7 +135,7 @@ func (s *Server) describe(c *Call, r *Request) (Reply, error) {
 	if err != nil {
 		return Reply{}, err
 	}
-	return s.conditional(r, func() any {
+	return s.conditional(c, r, func() any {
 		var fields []fieldDescription
 		for _, f := range obj.Fields {
 			if c.Sees(f) {
@@ -158,7 +160,7 @@ func (c *Call) summary(r *Request, obj *schema.Object) objectSummary {
 		Createable:    c.May(obj, schema.NoCreate),
 		Updateable:    c.May(obj, schema.NoUpdate),
 		Deletable:     c.May(obj, schema.NoDelete),
-		Undeletable:   obj.Has(schema.Recycled),
+		Undeletable:   obj.Undeletable(),
 		Mergeable:     obj.MergedInto != nil,
 		Replicateable: obj.Modstamp != nil,
 		Triggerable:   obj.Has(schema.Recycled) || obj == c.Schema.User,

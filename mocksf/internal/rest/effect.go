@@ -5,7 +5,10 @@ import (
 	"encoding/csv"
 	"iter"
 	"net/http"
+	"strings"
 
+	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
+	"github.com/syncd-sharing/syncd/mocksf/internal/query"
 	"github.com/syncd-sharing/syncd/mocksf/internal/sfid"
 )
 
@@ -78,6 +81,27 @@ func (s *Server) RowsToWrite(r *Request) (rows int) {
 		return len(r.body.GetArray("records"))
 	}
 	return 1
+}
+
+// LargestResult tells how many rows the request's largest query finds or
+// counts, in all its pages. Bulk jobs and queries that will be refused give 0.
+func (s *Server) LargestResult(as *platform.Session, r *Request) (rows int) {
+	switch {
+	case r.at("composite"):
+		for sub := range r.parts() {
+			rows = max(rows, s.LargestResult(as, sub))
+		}
+	case r.isQuery() && len(r.path) > 1:
+		id, _, _ := strings.Cut(r.path[1], "-")
+		if cur := s.cursors.byID[id]; cur != nil {
+			rows = cur.Total
+		}
+	case r.isQuery():
+		if res, err := query.Run(as, r.params.Get("q"), r.scope()); err == nil {
+			rows = res.Total
+		}
+	}
+	return rows
 }
 
 func (r *Request) changesRows() bool { return r.Effect()&WritesRows != 0 }

@@ -23,6 +23,8 @@ const (
 	// maxCursorRows bounds memory: past it, cursors expire early, oldest first.
 	// Those that were read to the end, or never followed, go before the others.
 	maxCursorRows = 20_000_000
+	// maxFirstCounts bounds memory too: at that many, all are forgotten.
+	maxFirstCounts = 100_000
 )
 
 type cursor struct {
@@ -82,13 +84,12 @@ func (s *Server) query(c *Call, r *Request) (Reply, error) {
 	if r.params.Get("q") == "" {
 		return Reply{}, apierr.New("MALFORMED_QUERY", "A query string has to be specified")
 	}
-	scope := query.Live
-	if r.under("queryAll") {
-		scope = query.WithDeleted
-	}
-	cur, err := c.run(r.params.Get("q"), scope)
+	cur, err := c.run(r.params.Get("q"), r.scope())
 	if err != nil {
 		return Reply{}, err
+	}
+	if cur.Count && c.Quirks.Has(quirk.CountsLag) {
+		cur.Total = s.firstCount(countQuery{c.Caller(), r.params.Get("q"), r.scope()}, cur.Total)
 	}
 	cur.pageSize = s.pageSize(c, r)
 	if cur.Object.Has(schema.Unpaged) {
@@ -98,6 +99,31 @@ func (s *Server) query(c *Call, r *Request) (Reply, error) {
 		s.cursors.add(cur)
 	}
 	return cur.page(c, r, 0), nil
+}
+
+func (r *Request) scope() query.Scope {
+	if r.under("queryAll") {
+		return query.WithDeleted
+	}
+	return query.Live
+}
+
+type countQuery struct {
+	user  store.Ref
+	soql  string
+	scope query.Scope
+}
+
+// firstCount gives what a query counted the first time that it was sent.
+func (s *Server) firstCount(q countQuery, now int) int {
+	if first, ok := s.firstCounts[q]; ok {
+		return first
+	}
+	if s.firstCounts == nil || len(s.firstCounts) == maxFirstCounts {
+		s.firstCounts = map[countQuery]int{}
+	}
+	s.firstCounts[q] = now
+	return now
 }
 
 func (s *Server) pageSize(c *Call, r *Request) int {

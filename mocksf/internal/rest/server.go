@@ -26,6 +26,7 @@ type Server struct {
 	Usage      Usage
 
 	cursors       cursors
+	firstCounts   map[countQuery]int
 	jobs          map[string]*job
 	jobsStarted   int
 	schemaChanged time.Time
@@ -37,6 +38,8 @@ type Call struct {
 	// These are faults: the cursors that the call uses have expired, the reply
 	// lacks its last result, and the call runs for too long.
 	ExpireCursors, DropResult, TimeOut bool
+	// TimeOutAbove, if not zero, narrows TimeOut to queries of more rows than this.
+	TimeOutAbove int
 
 	// What the call did. BulkWritten is the part of Written that a Bulk job did,
 	// which takes the job's time and not the call's.
@@ -140,9 +143,7 @@ func (s *Server) dispatch(routes []route, c *Call, r *Request) Reply {
 		return ErrorReply(apierr.New("METHOD_NOT_ALLOWED", "HTTP Method '%s' not allowed. Allowed are %s", r.method, strings.Join(allowed, ",")).
 			WithStatus(http.StatusMethodNotAllowed))
 	}
-	// A query has a time limit of its own, even as a part of a composite call.
-	// The limit on writes is for the whole call.
-	if c.TimeOut && (r.isQuery() || r.changesRows()) {
+	if s.timesOut(c, r) {
 		return ErrorReply(apierr.New("QUERY_TIMEOUT", "Your query request was running for too long."))
 	}
 	reply, err := handle(s, c, r)
@@ -150,6 +151,15 @@ func (s *Server) dispatch(routes []route, c *Call, r *Request) Reply {
 		return ErrorReply(err)
 	}
 	return reply
+}
+
+// timesOut gives a query a time limit of its own, even as a part of a composite
+// call. The limit on writes is for the whole call.
+func (s *Server) timesOut(c *Call, r *Request) bool {
+	if c.TimeOut && c.TimeOutAbove > 0 {
+		return r.isQuery() && s.LargestResult(c.Session, r) > c.TimeOutAbove
+	}
+	return c.TimeOut && (r.isQuery() || r.changesRows())
 }
 
 func (s *Server) resources(_ *Call, r *Request) (Reply, error) {

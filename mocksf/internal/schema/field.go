@@ -36,16 +36,18 @@ const (
 	Unfilterable // long text, which WHERE and ORDER BY refuse
 	Cascade      // a reference whose record is deleted with its target
 	Blocks       // a reference that keeps its target from being deleted
+	Dangles      // a reference that goes on naming its target once that is deleted
 	Hierarchy    // a self-reference that may not form a loop
 	Indexed      // text that is looked up by value
 	Calculated   // a formula field
 
-	NoDelete    // an object whose records are never deleted
-	Recycled    // an object whose deleted records queryAll still returns
-	Setup       // an object that takes Manage Users to write
-	NeedsSetup  // an object that takes View Setup to read
-	Unpaged     // an object without queryMore
-	Synthesised // an object whose rows are worked out for each query
+	NoDelete     // an object whose records are never deleted
+	Recycled     // an object whose deleted records queryAll still returns
+	PartOfMaster // an object that has its master's permissions, and is recycled only along with it
+	Setup        // an object that takes Manage Users to write
+	NeedsSetup   // an object that takes View Setup to read
+	Unpaged      // an object without queryMore
+	Synthesised  // an object whose rows are worked out for each query
 
 	ReadOnly = NoCreate | NoUpdate
 )

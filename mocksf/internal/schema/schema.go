@@ -3,6 +3,7 @@ package schema
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -37,6 +38,9 @@ type Schema struct {
 	Account, Contact, Case, Opportunity *Object
 	User, Role, Group, Member           *Object
 	PersonAccounts                      bool
+
+	// late holds the built-in objects that Link puts after the org's own.
+	late []*Object
 }
 
 // Object returns the object of that name in any letter case, or nil.
@@ -68,6 +72,9 @@ func (o *Object) Relationship(name string) *Field {
 	}
 	return nil
 }
+
+// Undeletable reports whether a record can be taken out of the recycle bin by itself.
+func (o *Object) Undeletable() bool { return o.Has(Recycled) && !o.Has(PartOfMaster) }
 
 func (s *Schema) add(name, prefix string, flags Flags) *Object {
 	o := &Object{Flags: flags, Index: len(s.Objects), Name: name, Prefix: prefix, Internal: Private, External: Private}
@@ -122,9 +129,13 @@ func (s *Schema) addRecord(name, prefix, owners string, flags Flags) *Object {
 
 // Link resolves references and formulas, once every object has been added.
 func (s *Schema) Link() error {
-	// It comes last because the Ids that the mock makes up hold their object's
+	// These come last because the Ids that the mock makes up hold their object's
 	// position, and org files name those Ids.
 	s.addFieldPermissions()
+	s.Objects = append(slices.DeleteFunc(s.Objects, func(o *Object) bool { return slices.Contains(s.late, o) }), s.late...)
+	for i, o := range s.Objects {
+		o.Index = i
+	}
 	for _, o := range s.Objects {
 		for _, f := range o.Fields {
 			for _, name := range f.targets {

@@ -36,6 +36,9 @@ func permissionFields() []string {
 // have no field-level security.
 var alwaysVisible = []string{"FirstName", "LastName", "Status", "IsPartner", "IsCustomerPortal", "IsConverted"}
 
+// HasPermissions reports whether a permission set can name the object.
+func (o *Object) HasPermissions() bool { return o.Has(Recycled) && !o.Has(PartOfMaster) }
+
 // Permissionable reports whether field-level security applies to the field.
 func (f *Field) Permissionable() bool {
 	switch {
@@ -44,7 +47,7 @@ func (f *Field) Permissionable() bool {
 	case f.Has(Custom):
 		return true
 	}
-	return f.Object.Has(Recycled) && !f.Has(NameField) && f.Flags&ReadOnly != ReadOnly && !slices.Contains(alwaysVisible, f.Name)
+	return f.Object.HasPermissions() && !f.Has(NameField) && f.Flags&ReadOnly != ReadOnly && !slices.Contains(alwaysVisible, f.Name)
 }
 
 // PermissionName returns the field as a permission set names it. The parts of

@@ -7,6 +7,7 @@ func New(personAccounts bool) *Schema {
 	s.addPeople()
 	s.addAccount()
 	s.addAccountChildren()
+	s.addContactRole()
 	s.addLead()
 	s.addServiceObjects()
 	s.addOrgObjects()
@@ -100,6 +101,16 @@ func (s *Schema) addAccountChildren() {
 		f := share.field(child.Name+"AccessLevel", "picklist:None,Read,Edit", Restricted)
 		share.Shares.Levels = append(share.Shares.Levels, LevelField{f, child})
 	}
+}
+
+func (s *Schema) addContactRole() {
+	o := s.addRecord("OpportunityContactRole", "00K", "", PartOfMaster)
+	o.Master = o.field("OpportunityId", "reference:Opportunity", Required|Cascade|NoUpdate)
+	o.field("ContactId", "reference:Contact", Required|Dangles)
+	o.field("Role", "picklist:Business User,Decision Maker,Economic Buyer,Economic Decision Maker,Evaluator,Executive Sponsor,Influencer,Technical Buyer,Other", 0)
+	o.field("IsPrimary", "boolean", 0)
+	o.Internal, o.External = ControlledByParent, ControlledByParent
+	s.late = append(s.late, o)
 }
 
 func (s *Schema) addLead() {
