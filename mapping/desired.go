@@ -3,7 +3,7 @@
 //
 // Each rule goes through three steps:
 //
-//	source rows → grants (grantee, level, anchor)   grant.go, directory.go
+//	source rows → grants (grantee, level, anchor)   grant.go, directory.go, userset.go
 //	anchor      → the records it expands to         tree.go
 //	records     → a row on each record that matches target.go
 //
@@ -32,7 +32,7 @@ type Result struct {
 
 // DefaultFor gives the org default that applies to a grantee on an object.
 func (r *Result) DefaultFor(object string, grantee ID) Default {
-	return r.people.defaultFor(r.defaults[object], grantee)
+	return r.defaults[object].of(r.people.isInternal(grantee))
 }
 
 // Desired gives the rows that the rules want. A paused rule wants none.
@@ -105,8 +105,9 @@ type run struct {
 type ruleRun struct {
 	*run
 	*Rule
-	set  RuleSet
-	tree *tree
+	set     RuleSet
+	tree    *tree
+	targets []*targetRun
 }
 
 func (r *ruleRun) skip(s Skip) {
@@ -115,38 +116,32 @@ func (r *ruleRun) skip(s Skip) {
 }
 
 func (r *ruleRun) apply() {
+	for i, records := range r.Targets {
+		r.targets = append(r.targets, newTargetRun(r, &r.Share[i], records))
+	}
 	grants := r.grants()
 	if r.ViaGroup {
 		grants = r.viaGroups(grants)
 	}
 	slices.SortFunc(grants, grant.compare)
-
-	targets := make([]*targetRun, len(r.Targets))
-	for i, records := range r.Targets {
-		targets[i] = newTargetRun(r, &r.Share[i], records)
-	}
-	for len(grants) > 0 {
-		n := 1
-		for n < len(grants) && grants[n].grantee == grants[0].grantee && grants[n].level == grants[0].level {
-			n++
+	for same := range runs(grants) {
+		steps := r.tree.walk(same, r.Anchor)
+		if i := r.firstLoop(steps); i >= 0 {
+			r.skip(Skip{Cause: loop, Source: steps[i].grant.source, Record: r.tree.ids[steps[i].node]})
 		}
-		steps := r.tree.walk(grants[:n], r.Anchor)
-		r.reportLoop(steps)
-		for _, target := range targets {
+		for _, target := range r.targets {
 			target.share(steps)
 		}
-		grants = grants[n:]
 	}
-	for _, target := range targets {
+	for _, target := range r.targets {
 		target.flush()
 	}
 }
 
-func (r *ruleRun) reportLoop(steps []step) {
+// firstLoop gives the position of the step at which a walk met a loop, or -1.
+func (r *ruleRun) firstLoop(steps []step) int {
 	if r.Anchor.Expand == config.ExpandNone {
-		return
+		return -1
 	}
-	if i := slices.IndexFunc(steps, func(s step) bool { return r.tree.looped[s.node] }); i >= 0 {
-		r.skip(Skip{Cause: loop, Source: steps[i].grant.source, Record: r.tree.ids[steps[i].node]})
-	}
+	return slices.IndexFunc(steps, func(s step) bool { return r.tree.looped[s.node] })
 }

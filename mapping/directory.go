@@ -157,14 +157,9 @@ func (d *directory) usersOf(kind config.GranteeKind, id ID, value string) ([]*Us
 		}
 		return orNoUser(index()[id])
 	}
-	user := d.users[id]
+	user := d.user(id, value)
 	if user == nil {
-		// Only the username counts: people can edit their own name and email.
-		named := d.byUsername()[fold(value)]
-		if len(named) != 1 {
-			return nil, unknownGrantee
-		}
-		user = named[0]
+		return nil, unknownGrantee
 	}
 	if kind == config.User {
 		return []*User{user}, ""
@@ -181,6 +176,18 @@ func (d *directory) usersOf(kind config.GranteeKind, id ID, value string) ([]*Us
 		}
 	}
 	return orNoUser(chain)
+}
+
+// user finds a user by Id or username, or gives nil.
+func (d *directory) user(id ID, value string) *User {
+	if user := d.users[id]; user != nil {
+		return user
+	}
+	// Only the username counts: people can edit their own name and email.
+	if named := d.byUsername()[fold(value)]; len(named) == 1 {
+		return named[0]
+	}
+	return nil
 }
 
 func orNoUser(users []*User) ([]*User, Cause) {
@@ -206,11 +213,11 @@ func (u *User) bar() Cause {
 	return unsupportedUser
 }
 
-// defaultFor picks the default that applies to a grantee. A group may hold
-// external users, so it gets the external one.
-func (d *directory) defaultFor(defaults Defaults, grantee ID) Default {
-	if user := d.users[grantee]; user != nil && user.Type == "Standard" {
-		return defaults.Internal
-	}
-	return defaults.External
+func (u *User) isInternal() bool { return u.Type == "Standard" }
+
+// isInternal reports whether the internal default applies to a grantee. A group
+// may hold external users, so it gets the external one.
+func (d *directory) isInternal(grantee ID) bool {
+	user := d.users[grantee]
+	return user != nil && user.isInternal()
 }

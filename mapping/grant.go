@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"cmp"
+	"iter"
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -12,13 +13,37 @@ type grant struct {
 	grantee, source ID
 	anchor          node
 	level           config.Level
+	// toSet is set if the source's value stands for several users.
+	toSet bool
 }
 
 func (g grant) compare(other grant) int {
 	if g.grantee != other.grantee {
 		return g.grantee.Compare(other.grantee)
 	}
-	return cmp.Or(cmp.Compare(g.level, other.level), g.source.Compare(other.source))
+	if order := cmp.Or(cmp.Compare(g.level, other.level), g.source.Compare(other.source)); order != 0 || g.toSet == other.toSet {
+		return order
+	}
+	if g.toSet {
+		return 1
+	}
+	return -1
+}
+
+// runs yields sorted grants by grantee and level.
+func runs(grants []grant) iter.Seq[[]grant] {
+	return func(yield func([]grant) bool) {
+		for rest := grants; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && rest[n].grantee == rest[0].grantee && rest[n].level == rest[0].level {
+				n++
+			}
+			if !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
+	}
 }
 
 // grants reads the rule's source rows.
@@ -28,7 +53,7 @@ func (r *ruleRun) grants() []grant {
 	if r.Anchor.Climb {
 		top = r.tree.climb(r.tree.stops(r.Rule))
 	}
-	grants := make([]grant, 0, len(r.Sources))
+	grants, sets := make([]grant, 0, len(r.Sources)), newUserSets(r.people)
 	for i := range r.Sources {
 		source := &r.Sources[i]
 		if !now.admits(source) {
@@ -43,10 +68,17 @@ func (r *ruleRun) grants() []grant {
 			continue
 		}
 		for j, grantee := range r.Grantees {
+			if set := sets.find(grantee.Kind, source.Grantees[j]); set != nil {
+				set.add(source.ID, grant{source: source.ID, anchor: anchor, level: level, toSet: true})
+				if set.looped {
+					r.skip(Skip{Cause: loop, Source: source.ID, Value: source.Grantees[j]})
+				}
+				continue
+			}
 			r.people.resolve(grantee.Kind, source.Grantees[j], func(id ID, cause Cause) {
 				switch {
 				case cause == "":
-					grants = append(grants, grant{id, source.ID, anchor, level})
+					grants = append(grants, grant{grantee: id, source: source.ID, anchor: anchor, level: level})
 				case id.IsZero():
 					r.skip(Skip{Cause: cause, Source: source.ID, Value: source.Grantees[j]})
 				default:
@@ -55,7 +87,7 @@ func (r *ruleRun) grants() []grant {
 			})
 		}
 	}
-	return grants
+	return r.appendSetGrants(grants, sets)
 }
 
 // level gives the highest level of the source's values. The whole text is tried

@@ -60,6 +60,13 @@ type Defaults struct {
 	Internal, External Default
 }
 
+func (d Defaults) of(internal bool) Default {
+	if internal {
+		return d.Internal
+	}
+	return d.External
+}
+
 // User is a Salesforce user. Type is its UserType.
 type User struct {
 	ID, Contact, Account, Manager ID

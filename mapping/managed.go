@@ -60,7 +60,7 @@ func (r *ruleRun) viaGroups(grants []grant) []grant {
 		if !ok {
 			i = len(out)
 			taken[seat{g.anchor, g.level}] = i
-			out = append(out, grant{r.manage(stem, g), g.source, g.anchor, g.level})
+			out = append(out, grant{grantee: r.manage(stem, g), source: g.source, anchor: g.anchor, level: g.level})
 		}
 		r.shares[Members()] = append(r.shares[Members()],
 			Share{Key{out[i].grantee, g.grantee}, Levels{Record: config.Read}, g.source, r.set})

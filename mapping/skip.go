@@ -29,6 +29,10 @@ const (
 
 // Skip is something that a rule asked for and that gives no row, or a loop that
 // cut a walk short. Fields that do not apply are empty.
+//
+// Where a value stands for several users, one who takes no rows, or whom the org
+// default covers, is not listed for each source with that value, but under the
+// one with the lowest Id.
 type Skip struct {
 	Cause           Cause
 	Rule            string

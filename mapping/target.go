@@ -33,21 +33,20 @@ func newTargetRun(rule *ruleRun, target *config.Target, records []Record) *targe
 	return &targetRun{rule: rule, target: target, records: records, matches: matches, hits: map[string][]hit{}}
 }
 
+// levels gives the row for a grant, or the zero Levels if the org default covers it.
+func (t *targetRun) levels(level config.Level, internal bool) Levels {
+	return t.rule.defaults[t.target.Object].of(internal).Fit(LevelsOf(*t.target, level))
+}
+
 // share adds the rows for a walk of one grantee at one level.
 func (t *targetRun) share(steps []step) {
 	r, object, first := t.rule, t.target.Object, steps[0].grant
-	asked := LevelsOf(*t.target, first.level)
-	levels := r.people.defaultFor(r.defaults[object], first.grantee).Fit(asked)
+	levels := t.levels(first.level, r.people.isInternal(first.grantee))
 	if levels.IsZero() {
-		// One skip for each source, not for each of what may be millions of rows.
-		for _, s := range steps {
-			if s.depth == 0 {
-				r.skip(Skip{Cause: orgDefault, Source: s.grant.source, Object: object, Grantee: first.grantee})
-			}
-		}
+		t.skipCovered(steps)
 		return
 	}
-	reason := t.target.Reason.At(asked.Record)
+	reason := t.target.Reason.At(LevelsOf(*t.target, first.level).Record)
 	hits := t.hits[reason]
 	for _, s := range steps {
 		for _, i := range t.matches.at(s.node) {
@@ -62,6 +61,19 @@ func (t *targetRun) share(steps []step) {
 		}
 	}
 	t.hits[reason] = hits
+}
+
+// skipCovered records a walk that adds nothing to the org default: one skip for
+// each source, not for each of what may be millions of rows. Of the sources that
+// name the grantee among others, only the first gets one.
+func (t *targetRun) skipCovered(steps []step) {
+	toSet := false
+	for _, s := range steps {
+		if s.depth == 0 && (!toSet || !s.grant.toSet) {
+			toSet = toSet || s.grant.toSet
+			t.rule.skip(Skip{Cause: orgDefault, Source: s.grant.source, Object: t.target.Object, Grantee: s.grant.grantee})
+		}
+	}
 }
 
 // flush adds the rows to their tables. Grantees came in order, so putting the

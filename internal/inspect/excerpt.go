@@ -3,6 +3,7 @@ package inspect
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org"
@@ -54,21 +55,29 @@ func selves(ids []mapping.ID) []mapping.Record {
 // grantees gives, by source, the users and groups that it names, also those that
 // can take no share row.
 func (x excerpt) grantees() map[mapping.ID][]mapping.ID {
+	// Every user is let through, since a skip does not name each of its sources.
+	x.parents, x.in.Users = nil, slices.Clone(x.in.Users)
+	for i := range x.in.Users {
+		x.in.Users[i].Type, x.in.Users[i].Active = "Standard", true
+	}
+	// One source stands in for all that have the same values.
 	var sources []mapping.Source
 	var ids []mapping.ID
+	standIns := map[string]mapping.ID{}
+	values := func(s mapping.Source) string { return strings.Join(s.Grantees, "\x00") }
 	for _, s := range x.rule.Sources {
-		sources, ids = append(sources, mapping.Source{ID: s.ID, Anchor: s.ID, Grantees: s.Grantees}), append(ids, s.ID)
+		if _, ok := standIns[values(s)]; !ok {
+			standIns[values(s)] = s.ID
+			sources, ids = append(sources, mapping.Source{ID: s.ID, Anchor: s.ID, Grantees: s.Grantees}), append(ids, s.ID)
+		}
 	}
-	x.parents = nil
-	shares, skips := x.probe(config.Rule{Grantees: x.rule.Grantees, Anchor: config.Anchor{Expand: config.ExpandNone}}, sources, selves(ids))
+	shares, _ := x.probe(config.Rule{Grantees: x.rule.Grantees, Anchor: config.Anchor{Expand: config.ExpandNone}}, sources, selves(ids))
 	named := map[mapping.ID][]mapping.ID{}
 	for _, share := range shares {
 		named[share.Record] = append(named[share.Record], share.Grantee)
 	}
-	for _, skip := range skips {
-		if !skip.Grantee.IsZero() {
-			named[skip.Source] = append(named[skip.Source], skip.Grantee)
-		}
+	for _, s := range x.rule.Sources {
+		named[s.ID] = named[standIns[values(s)]]
 	}
 	return named
 }
