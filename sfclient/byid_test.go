@@ -87,15 +87,17 @@ func TestReadByID(t *testing.T) {
 }
 
 func traced(events *[]string) Query {
-	note := func(event string) error {
-		*events = append(*events, event)
-		return nil
-	}
 	q := accountIDs
 	q.ByID = true
-	q.Start = func(total int) { _ = note(fmt.Sprintf("(%d)", total)) }
-	q.Row = func(values []string) error { return note(values[0]) }
-	q.Page = func(last string) error { return note("[" + last + "]") }
+	q.Start = func(total int) { *events = append(*events, fmt.Sprintf("(%d)", total)) }
+	q.Row = func(values []string) error {
+		*events = append(*events, values[0])
+		return nil
+	}
+	q.Page = func(last string) error {
+		*events = append(*events, "["+last+"]")
+		return nil
+	}
 	return q
 }
 
