@@ -34,9 +34,9 @@ type Look struct {
 	Yield func() bool
 	// Past is as for Survey.
 	Past []mapping.Table
-	// Claimed gives the rows that the ledger knows of. They stand for a table until it has
-	// been read.
-	Claimed func(mapping.Table) ([]Row, error)
+	// Claims gives a table's claims, whose rows stand for the table until it has been read.
+	// Without it, such a table is left alone.
+	Claims func(mapping.Table) ([]Claim, error)
 }
 
 // News is what a Replica has found.

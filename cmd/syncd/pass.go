@@ -45,15 +45,20 @@ func newReconcileCommand(a *app) *cobra.Command {
 		Use:   "reconcile",
 		Short: "Make one pass: write the difference between the rules and the org",
 		Example: `  syncd reconcile
+  syncd reconcile --quick                      # few API calls, for cron
   syncd reconcile --no-revoke                  # a cautious first roll-out
   syncd reconcile --approve 3f2a9c0d1e4b5a67   # make the revocations that were held`,
 		Args: cobra.NoArgs,
 	}
 	flags := addPassFlags(cmd, a)
 	approve := cmd.Flags().String("approve", "", "make the held revocations that have this `DIGEST`")
+	quick := cmd.Flags().Bool("quick", false, "read only what stamps and counts show to have changed, as a scheduled pass does")
 	exclusiveFlags(cmd, "approve", "no-revoke")
+	for _, narrowing := range []string{"rule", "user", "record"} {
+		exclusiveFlags(cmd, "quick", narrowing)
+	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		summary, err := flags.run(cmd, reconcile.Request{Approve: strings.ToLower(strings.TrimSpace(*approve))})
+		summary, err := flags.run(cmd, reconcile.Request{Quick: *quick, Approve: strings.ToLower(strings.TrimSpace(*approve))})
 		switch {
 		case err != nil:
 			return err

@@ -1,8 +1,9 @@
 // Package daemon makes passes on a schedule, and tells operators how they go: in
 // the log, over HTTP and by webhook.
 //
-// One goroutine makes every pass and applies every reload, so they cannot
-// overlap. The others see only snapshots of its status.
+// A long pass is made in steps, and so is the audit. A poll can come between two.
+// One goroutine makes every step and applies every reload, so they cannot overlap.
+// The others see only snapshots of its status.
 package daemon
 
 import (
@@ -48,6 +49,10 @@ type daemon struct {
 	journal *journal
 	metrics *metrics
 	webhook *webhook
+	// unfinished is the pass that has steps left, or nil.
+	unfinished *unfinished
+	// allocated is what steps have allocated since memory was last handed back.
+	allocated uint64
 
 	mu     sync.Mutex
 	status status.Status
@@ -87,6 +92,7 @@ func newDaemon(cfg *config.Config, o Options) (*daemon, error) {
 		return nil, err
 	}
 	d.use(s)
+	d.status.FirstPass = true
 	return d, nil
 }
 
@@ -107,23 +113,50 @@ func (d *daemon) run(ctx context.Context) error {
 // clock has been set, which timers do not notice.
 const longestSleep = time.Minute
 
+// longestStep is how long long work goes on before its progress is stored, and another
+// process can have the state directory.
+const longestStep = 10 * time.Second
+
 func (d *daemon) loop(ctx context.Context) {
 	times := newTimetable(d.setup.Load(), time.Now())
 	for ctx.Err() == nil {
 		if kind, due := times.due(time.Now()); due {
-			times.after(d.pass(ctx, kind))
+			times.begin(kind, time.Now())
+			times.after(kind, d.step(ctx, kind, d.yield(times)))
 		}
-		d.update(func(s *status.Status) { s.RunningSince, s.NextFull, s.NextPoll = time.Time{}, times.full, times.poll })
-		select {
-		case <-ctx.Done():
-		case <-time.After(min(time.Until(times.next()), longestSleep)):
-		case <-d.asked:
-			times.asked = true
-		case <-d.Reload:
-			if d.reload(ctx) {
-				times = newTimetable(d.setup.Load(), time.Now())
-			}
+		d.update(func(s *status.Status) { s.NextFull, s.NextPoll = times.full, times.poll })
+		if d.wait(ctx, times) && d.reload(ctx) {
+			times = newTimetable(d.setup.Load(), time.Now())
 		}
+	}
+	if d.unfinished != nil {
+		d.journal.interrupted(d.unfinished.Pass)
+	}
+}
+
+// wait waits until a step is due, and reports whether a reload is asked for instead.
+func (d *daemon) wait(ctx context.Context, times *timetable) (reload bool) {
+	sleep := min(time.Until(times.next()), longestSleep)
+	if _, due := times.due(time.Now()); due {
+		sleep = 0
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(sleep):
+	case <-d.asked:
+		times.asked = true
+	case <-d.Reload:
+		return true
+	}
+	return false
+}
+
+// yield tells a step when to leave the rest of its long work for a later one.
+func (d *daemon) yield(times *timetable) func() bool {
+	began := time.Now()
+	return func() bool {
+		now := time.Now()
+		return times.overdue(now) || len(d.Reload) > 0 || (!times.reading && len(d.asked) > 0) || now.Sub(began) >= longestStep
 	}
 }
 

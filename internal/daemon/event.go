@@ -22,7 +22,7 @@ const (
 // failing, and must not hide an outage, a lost ledger or a hold that begins meanwhile.
 func events(before, after status.Status, noRevoke bool) (list []payload) {
 	was, is := before.State(), after.State()
-	if is == status.Failing && (was != is || (after.Last.Error != "" && before.Last.Error == "") || (after.Strays > 0 && before.Strays == 0)) {
+	if is == status.Failing && (was != is || (after.Failure().Error != "" && before.Failure().Error == "") || (after.Strays > 0 && before.Strays == 0)) {
 		list = append(list, newPayload(failing, after, after.Hold))
 	}
 	told := false
@@ -64,7 +64,7 @@ func newPayload(e event, s status.Status, hold *report.Hold) payload {
 		text = "has recovered: nothing is failing or held."
 	case e == held:
 		text = fmt.Sprintf("is holding revocations (%d), and that access is still live. To make them, run: %s", hold.Rows, hold.Approve)
-	case s.Last.Error != "":
+	case s.Failure().Error != "":
 		text = "is failing: a pass could not run to its end. Its log says why."
 	case s.Failed.Count > 0:
 		text = fmt.Sprintf("is failing: Salesforce refused changes (%d). Its log says why.", s.Failed.Count)
@@ -81,7 +81,7 @@ func newPayload(e event, s status.Status, hold *report.Hold) payload {
 		text = "on " + s.Org + " " + text
 	}
 	return payload{
-		Format: report.Format, Event: e, Time: s.Last.Ended().UTC().Truncate(time.Second), Org: s.Org,
-		Text: "syncd " + text, Error: s.Last.Error, Summary: s.Last.Summary, Hold: hold, Holds: s.Holds,
+		Format: report.Format, Event: e, Time: time.Now().UTC().Truncate(time.Second), Org: s.Org,
+		Text: "syncd " + text, Error: s.Failure().Error, Summary: s.Last.Summary, Hold: hold, Holds: s.Holds,
 	}
 }

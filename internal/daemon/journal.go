@@ -11,6 +11,7 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
+	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/internal/report"
 )
@@ -72,22 +73,37 @@ func (j *journal) progress(line string) { j.log.WithField("detail", line).Info("
 
 func (j *journal) interrupted(p status.Pass) { j.summary(p).Info("pass interrupted") }
 
-// passed logs the latest pass in one line, and then whatever is new in its backlog.
-func (j *journal) passed(s status.Status, idle bool) {
+// passed logs a pass in one line. s is the status after it.
+func (j *journal) passed(p status.Pass, s status.Status, idle bool) {
 	j.mu.Lock()
 	j.notices = 0
 	j.mu.Unlock()
-	switch line := j.summary(s.Last); {
-	case s.Last.Error != "":
-		line.WithField("error", oneLine(s.Last.Error)).Error("pass failed")
+	switch line := j.summary(p); {
+	case p.Error != "":
+		line.WithField("error", oneLine(p.Error)).Error("pass failed")
 	case idle:
 		line.Debug("pass done")
-	case s.State() != status.OK:
+	case s.State() == status.Held || s.State() == status.Failing:
 		line.Warn("pass done")
 	default:
 		line.Info("pass done")
 	}
-	j.backlog(s.Backlog, s.Last.Ended())
+}
+
+func (j *journal) forecast(f engine.Forecast) {
+	line := j.log.WithFields(logrus.Fields{"calls_a_day": f.Total(), "allowance": f.Allowance, "detail": f.Finding().String()})
+	if f.Fits() {
+		line.Info("expected API calls")
+	} else {
+		line.Warn("expected API calls")
+	}
+}
+
+func (j *journal) missed(byObject map[string]int) {
+	for _, object := range slices.Sorted(maps.Keys(byObject)) {
+		j.log.WithFields(logrus.Fields{"object": object, "rows": byObject[object]}).
+			Warn("the audit found changes that no stamp or count showed; if this goes on, shorten audit")
+	}
 }
 
 func (j *journal) summary(p status.Pass) *logrus.Entry {
@@ -98,6 +114,7 @@ func (j *journal) summary(p status.Pass) *logrus.Entry {
 	})
 }
 
+// backlog logs whatever is new in a backlog.
 func (j *journal) backlog(b status.Backlog, now time.Time) {
 	maps.DeleteFunc(j.said, func(_ string, at time.Time) bool { return now.Sub(at) >= repeatEvery })
 	isNews := func(parts ...string) bool {

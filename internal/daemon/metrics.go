@@ -17,10 +17,10 @@ import (
 type metrics struct {
 	registry *prometheus.Registry
 
-	passes, failures, written *prometheus.CounterVec
-	duration                  *prometheus.HistogramVec
-	lastSuccess               *prometheus.GaugeVec
-	calls, webhookFailures    prometheus.Counter
+	passes, failures, written             *prometheus.CounterVec
+	duration                              *prometheus.HistogramVec
+	lastSuccess                           *prometheus.GaugeVec
+	calls, webhookFailures, auditFindings prometheus.Counter
 }
 
 func newMetrics(now func() status.Status) *metrics {
@@ -39,16 +39,17 @@ func newMetrics(now func() status.Status) *metrics {
 			Name: "syncd_last_success_timestamp_seconds", Help: "When a pass last ran to its end, or 0 if none has since the start.",
 		}, kind),
 		calls:           add.NewCounter(prometheus.CounterOpts{Name: "syncd_api_calls_total", Help: "Calls that passes sent to the org."}),
+		auditFindings:   add.NewCounter(prometheus.CounterOpts{Name: "syncd_audit_findings_total", Help: "Records and share rows whose change only the audit found."}),
 		webhookFailures: add.NewCounter(prometheus.CounterOpts{Name: "syncd_webhook_failures_total", Help: "Events that the webhook never took."}),
 	}
 	// An alert cannot fire on a series that is absent, so each starts at zero.
-	for _, k := range []status.Kind{status.Full, status.Poll} {
+	for _, k := range []status.Kind{status.Full, status.Poll, status.Audit} {
 		m.passes.WithLabelValues(string(k))
 		m.failures.WithLabelValues(string(k))
 		m.duration.WithLabelValues(string(k))
 		m.lastSuccess.WithLabelValues(string(k))
 	}
-	m.countRows(status.Pass{})
+	m.spent(status.Pass{})
 	return m
 }
 
@@ -60,8 +61,6 @@ func (m *metrics) count(p status.Pass) {
 	kind := string(p.Kind)
 	m.passes.WithLabelValues(kind).Inc()
 	m.duration.WithLabelValues(kind).Observe(p.Duration.Seconds())
-	m.calls.Add(float64(p.APICalls))
-	m.countRows(p)
 	if p.Error != "" {
 		m.failures.WithLabelValues(kind).Inc()
 	} else {
@@ -69,7 +68,15 @@ func (m *metrics) count(p status.Pass) {
 	}
 }
 
-func (m *metrics) countRows(p status.Pass) {
+func (m *metrics) missed(byObject map[string]int) {
+	for _, rows := range byObject {
+		m.auditFindings.Add(float64(rows))
+	}
+}
+
+// spent counts the calls and rows of one step.
+func (m *metrics) spent(p status.Pass) {
+	m.calls.Add(float64(p.APICalls))
 	m.written.WithLabelValues("create").Add(float64(p.Create))
 	m.written.WithLabelValues("update").Add(float64(p.Update))
 	m.written.WithLabelValues("delete").Add(float64(p.Delete))
@@ -91,6 +98,7 @@ func gauges(now func() status.Status) prometheus.CollectorFunc {
 		gauge(pending, float64(s.Held.Count), "held")
 		gauge(pending, float64(s.Failed.Count), "failed")
 		gauge(pending, float64(s.Deferred.Count), "deferred")
+		gauge(pending, float64(s.Queued), "queued")
 		var age, refused float64
 		if s.Hold != nil {
 			age = time.Since(s.Hold.Since).Seconds()

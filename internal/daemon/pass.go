@@ -1,95 +1,142 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
-	"maps"
 	"runtime/debug"
 	runtimemetrics "runtime/metrics"
-	"slices"
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/org/shares"
 	"github.com/syncd-sharing/syncd/internal/progress"
 	"github.com/syncd-sharing/syncd/internal/report"
-	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
-const (
-	// mostKept is how many rows of each status, and how many warnings, outlive
-	// their pass.
-	mostKept = 20
-	// namesTimeout is how long the next pass may wait for the status page's sake.
-	namesTimeout = 3 * time.Second
-	// largePass is the allocation after which memory is handed back at once.
-	largePass = 64 << 20
-)
+// largePass is the allocation after which memory is handed back at once.
+const largePass = 64 << 20
 
-// outcome is what is kept of an engine.Pass.
-type outcome struct {
+// step is what is kept of an engine.Pass.
+type step struct {
 	status.Pass
 	left status.Backlog
-	// interrupted is set if the pass was cut short by the daemon's own end.
-	interrupted bool
+	// ran is set if the step got as far as a result, and interrupted if it was cut short by the
+	// daemon's own end.
+	ran, interrupted bool
+	// more is set if long work is left, and reading if that is still to find changes and can go
+	// on at once. next is when to go on, or when the audit is due.
+	more, reading bool
+	next          time.Time
+	// loading is set if the step could not yet tell what is due.
+	loading bool
 }
 
-// pass makes one pass and tells everyone of it.
-func (d *daemon) pass(ctx context.Context, kind status.Kind) status.Pass {
+// unfinished is the steps of a pass so far.
+type unfinished struct {
+	status.Pass
+	progress func(done, total int)
+}
+
+// step makes one step, and tells everyone of it if it ends a pass. A pass that overtakes an
+// unfinished one is a single step, and leaves its own long work to that one.
+func (d *daemon) step(ctx context.Context, kind status.Kind, yield func() bool) step {
 	if kind == status.Full {
 		select {
 		case <-d.asked: // This pass answers it.
 		default:
 		}
 	}
-	d.update(func(s *status.Status) { s.RunningSince = time.Now() })
-	s, before, allocated := d.setup.Load(), d.Status(), allocatedBytes()
-	o := d.attempt(ctx, s.Engine, kind, before.Backlog)
-	if o.interrupted {
-		d.journal.interrupted(o.Pass)
-		return o.Pass
-	}
-	d.metrics.count(o.Pass)
+	d.update(func(s *status.Status) { s.RunningSince = cmp.Or(s.RunningSince, time.Now()) })
+	setup, before, allocated := d.setup.Load(), d.Status(), allocatedBytes()
+	s := d.attempt(ctx, setup, kind, yield, before.Backlog)
+	d.metrics.spent(s.Pass)
+	pass, over := d.join(kind, s)
 	var idle bool
-	d.update(func(now *status.Status) { idle, now.Usage = now.Add(o.Pass, o.left), s.Client.Usage() })
+	d.update(func(now *status.Status) {
+		if now.Usage = setup.Client.Usage(); d.unfinished == nil {
+			now.RunningSince, now.FirstPass = time.Time{}, false
+		}
+		if over && !s.interrupted {
+			idle = now.Add(pass, s.left)
+		}
+		now.Backlog = s.left
+	})
 	after := d.Status()
-	d.journal.passed(after, idle)
+	switch {
+	case s.interrupted:
+		d.journal.interrupted(pass)
+		return s
+	case over:
+		d.metrics.count(pass)
+		d.journal.passed(pass, after, idle)
+	}
+	d.journal.backlog(after.Backlog, s.Ended())
 	for _, p := range events(before, after, d.NoRevoke) {
-		d.webhook.post(s.Config.WebhookURL, p)
+		d.webhook.post(setup.Config.WebhookURL, p)
 	}
-	if allocatedBytes()-allocated > largePass {
-		debug.FreeOSMemory()
+	// Handing memory back takes a collection, for which a poll should not have to wait.
+	if d.allocated += allocatedBytes() - allocated; d.allocated > largePass && d.unfinished == nil {
+		d.allocated = 0
+		go debug.FreeOSMemory()
 	}
-	return o.Pass
+	return s
+}
+
+// join adds a step to its pass, and reports whether that pass is over.
+func (d *daemon) join(kind status.Kind, s step) (pass status.Pass, over bool) {
+	if d.unfinished != nil && kind != resume {
+		return s.Pass, !s.loading
+	}
+	if d.unfinished == nil {
+		d.unfinished = &unfinished{status.Pass{Kind: s.Kind, Started: s.Started}, progress.Log(time.Now, d.journal.progress)}
+		d.unfinished.progress(0, 0)
+	}
+	u := d.unfinished
+	if u.Pass = u.Plus(s.Pass); s.more && s.Error == "" {
+		u.progress(u.Written(), u.Written()+s.left.Queued)
+		return u.Pass, false
+	}
+	d.unfinished = nil
+	return u.Pass, true
 }
 
 // attempt runs the engine. The whole result, which can hold millions of changes,
 // is garbage once it returns.
-func (d *daemon) attempt(ctx context.Context, e *engine.Engine, kind status.Kind, old status.Backlog) outcome {
-	o := outcome{Pass: status.Pass{Kind: kind, Started: time.Now()}, left: old}
+func (d *daemon) attempt(ctx context.Context, setup *setup, kind status.Kind, yield func() bool, old status.Backlog) step {
+	e := setup.Engine
+	s := step{Pass: status.Pass{Kind: kind, Started: time.Now()}, left: old}
+	if kind == resume {
+		s.Kind = status.Audit
+	}
 	calls := e.Client.Usage().Calls
-	pass, err := e.Run(ctx, reconcile.Request{
-		Poll: kind == status.Poll, NoRevoke: d.NoRevoke, Progress: progress.Log(time.Now, d.journal.progress),
-	})
-	if pass != nil {
-		if o.Summary = report.Summarize(pass); !pass.Poll {
-			o.Kind = status.Full
+	pass, err := e.Run(ctx, reconcile.Request{Poll: kind == status.Poll, Quick: kind == status.Full, Resume: kind == resume, Yield: yield, NoRevoke: d.NoRevoke})
+	if s.ran = pass != nil; s.ran {
+		if s.Summary = report.Summarize(pass); kind == status.Poll && !pass.Poll {
+			s.Kind = status.Full
 		}
-		o.left = d.backlog(pass, o.Summary, old)
+		s.more, s.next, s.loading = pass.Unfinished, pass.Next, pass.Loading
+		s.reading = s.more && pass.Queued == 0 && !s.next.After(time.Now())
+		if !s.loading {
+			s.left = d.backlog(pass, s.Summary, old)
+			setup.forecast.Do(func() { d.journal.forecast(e.Forecast(pass)) })
+		}
+		d.metrics.missed(pass.Missed)
+		d.journal.missed(pass.Missed)
 	}
 	switch {
 	case err != nil:
 		// An error that comes with a result is the ledger's, and is news at any time.
-		o.Error, o.Fix, o.interrupted = err.Error(), fixFor(err), pass == nil && ctx.Err() != nil
+		s.Error, s.Fix, s.interrupted = err.Error(), fixFor(err), pass == nil && ctx.Err() != nil
+		s.Unread = !s.ran && kind != status.Poll
 	case pass.Halt != nil:
-		o.Error, o.Fix, o.interrupted = "stopped early: "+pass.Halt.Message, report.Fix(pass.Halt.Code), ctx.Err() != nil
-		o.NoProgress = pass.Halt.Code == "no_progress"
+		s.Error, s.Fix, s.interrupted = "stopped early: "+pass.Halt.Message, report.Fix(pass.Halt.Code), ctx.Err() != nil
+		s.NoProgress = pass.Halt.Code == "no_progress"
 	default:
-		o.left.Names = names(ctx, e, o.left)
+		s.left.Names = names(ctx, e, s.left)
 	}
-	o.Duration, o.APICalls = time.Since(o.Started), e.Client.Usage().Calls-calls
-	return o
+	s.Duration, s.APICalls = time.Since(s.Started), e.Client.Usage().Calls-calls
+	return s
 }
 
 func fixFor(err error) string {
@@ -97,62 +144,6 @@ func fixFor(err error) string {
 		return report.Fix(problem.Code)
 	}
 	return ""
-}
-
-func (d *daemon) backlog(pass *engine.Pass, counts report.Summary, old status.Backlog) status.Backlog {
-	b := status.Backlog{
-		Held:     firstRows(pass, reconcile.Held, counts.Held),
-		Failed:   firstRows(pass, reconcile.Failed, counts.Failed),
-		Deferred: firstRows(pass, reconcile.Deferred, counts.Deferred),
-		Warnings: slices.Clone(pass.Warnings[:min(len(pass.Warnings), mostKept)]),
-		Holds:    report.HoldsOf(pass, d.ApproveCommand),
-		Strays:   counts.Strays,
-		Names:    old.Names,
-	}
-	if counts.Deferred > 0 {
-		b.Stuck = report.Stuck(pass)
-	}
-	for _, strays := range pass.Strays {
-		b.StrayAdvice = append(b.StrayAdvice, engine.StrayFinding(strays).String())
-	}
-	if pass.Hold != nil {
-		b.Hold = new(report.HoldOf(*pass.Hold, d.ApproveCommand))
-	}
-	return b
-}
-
-func firstRows(pass *engine.Pass, with reconcile.Status, count int) status.Rows {
-	rows := status.Rows{Count: count}
-	if count == 0 {
-		return rows
-	}
-	for entry := range report.Entries(pass, with) {
-		if rows.First = append(rows.First, entry); len(rows.First) == mostKept {
-			break
-		}
-	}
-	return rows
-}
-
-// names names the Ids of a backlog. It asks the org only for those that are new,
-// so a backlog that lasts adds no call to a poll.
-func names(ctx context.Context, e *engine.Engine, b status.Backlog) map[mapping.ID]string {
-	found := map[mapping.ID]string{}
-	var unknown []mapping.ID
-	for _, entry := range slices.Concat(b.Held.First, b.Failed.First, b.Deferred.First) {
-		for _, id := range []mapping.ID{entry.Record, entry.Grantee} {
-			name, known := b.Names[id]
-			if found[id] = name; !known {
-				unknown = append(unknown, id)
-			}
-		}
-	}
-	if unknown != nil {
-		ctx, cancel := context.WithTimeout(ctx, namesTimeout)
-		defer cancel()
-		maps.Copy(found, e.Org.Names(ctx, unknown))
-	}
-	return found
 }
 
 func allocatedBytes() uint64 {

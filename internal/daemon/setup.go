@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"sync"
 
 	"github.com/robfig/cron/v3"
 
@@ -22,6 +23,8 @@ type setup struct {
 	// inspector has an engine of its own, so a look-up and a pass never wait for
 	// each other.
 	inspector *inspect.Inspector
+	// forecast logs the expected calls, once the org's size is known.
+	forecast sync.Once
 }
 
 func (d *daemon) newSetup(cfg *config.Config) (*setup, error) {
@@ -40,7 +43,7 @@ func (d *daemon) newSetup(cfg *config.Config) (*setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &setup{passes, schedule, inspect.New(questions)}, nil
+	return &setup{Engine: passes, schedule: schedule, inspector: inspect.New(questions)}, nil
 }
 
 func (d *daemon) use(s *setup) {

@@ -8,67 +8,136 @@ import (
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 )
 
-// longestBackoff bounds the wait for a poll after failures.
-const longestBackoff = 15 * time.Minute
+const (
+	// longestBackoff bounds the wait after failures.
+	longestBackoff = 15 * time.Minute
+	// firstRetry is the least wait before long work that has failed is tried again.
+	firstRetry = time.Minute
+)
 
-// timetable says when the next pass is due. It reads no clock.
+// resume is the step that goes on with long work: an unfinished pass, or the audit.
+const resume status.Kind = "resume"
+
+// timetable says which step is due next. It reads no clock. Each kind of step backs off by
+// itself, so that one that fails keeps no other waiting.
 type timetable struct {
 	schedule cron.Schedule
 	zone     *time.Location
 	interval time.Duration
-	// backoff is the last wait after a failure, or zero after a success.
-	backoff time.Duration
 
-	// poll is zero when polls are off.
-	full, poll time.Time
+	// full is the next time of the schedule. The others are zero when nothing is due: poll when
+	// polls are off, and retry unless the last full pass could not run.
+	full, poll, retry, work time.Time
 	// asked makes a full pass due now, whatever the schedule says.
 	asked bool
-	// owed makes the next poll a full pass, in the place of one that could not run.
-	owed bool
+	// reading keeps a full pass from beginning while one has yet to find all its changes.
+	reading bool
+	// overtaken is set if the last step was one that long work made way for.
+	overtaken bool
+	// waits is, by kind, the last wait after a failure, until a step of that kind succeeds.
+	waits map[status.Kind]time.Duration
+	// workAfter is the end of the wait after long work has failed.
+	workAfter time.Time
 }
 
 func newTimetable(s *setup, now time.Time) *timetable {
 	zone := s.Config.Timezone
-	return &timetable{schedule: s.schedule, zone: zone, interval: s.Config.Poll, full: s.schedule.Next(now.In(zone)), asked: true}
-}
-
-func (t *timetable) next() time.Time {
-	if !t.poll.IsZero() && t.poll.Before(t.full) {
-		return t.poll
+	return &timetable{
+		schedule: s.schedule, zone: zone, interval: s.Config.Poll, full: s.schedule.Next(now.In(zone)), asked: true,
+		waits: map[status.Kind]time.Duration{},
 	}
-	return t.full
 }
 
-func (t *timetable) due(now time.Time) (status.Kind, bool) {
-	due := t.asked || !now.Before(t.next())
-	if t.asked || t.owed || !now.Before(t.full) {
-		return status.Full, due
+// next gives the time of the next step, unless one is asked for.
+func (t *timetable) next() (next time.Time) {
+	times := []time.Time{t.poll, t.work}
+	if !t.reading {
+		times = append(times, t.full, t.retry)
 	}
-	return status.Poll, due
-}
-
-// after moves on past a pass.
-func (t *timetable) after(p status.Pass) {
-	if p.Kind == status.Full {
-		// A pass that got as far as putting rows off leaves them for a poll.
-		t.asked, t.owed = false, p.Error != "" && p.Deferred == 0
-		// Times that came during a full pass are dropped, so that passes slower than
-		// their schedule do not run back to back.
-		for !t.full.After(p.Ended()) {
-			t.full = t.schedule.Next(t.full.In(t.zone))
+	for _, at := range times {
+		if !at.IsZero() && (next.IsZero() || at.Before(next)) {
+			next = at
 		}
 	}
+	return next
+}
+
+// due gives the step that is due. Long work comes last, but has a turn between any two others.
+func (t *timetable) due(now time.Time) (status.Kind, bool) {
+	reached := func(at time.Time) bool { return !at.IsZero() && !now.Before(at) }
 	switch {
-	case t.interval == 0:
-	case p.Error == "" || p.NoProgress:
+	case t.overtaken && reached(t.work):
+		return resume, true
+	case !t.reading && (t.asked || reached(t.full) || reached(t.retry)):
+		return status.Full, true
+	case reached(t.poll):
+		return status.Poll, true
+	}
+	return resume, reached(t.work)
+}
+
+// overdue reports whether long work should make way.
+func (t *timetable) overdue(now time.Time) bool {
+	others := *t
+	others.work = time.Time{}
+	_, due := others.due(now)
+	return due
+}
+
+// begin moves on to a step, so that it does not make way for itself.
+func (t *timetable) begin(kind status.Kind, now time.Time) {
+	t.overtaken = kind != resume
+	if kind == status.Full {
+		t.asked, t.retry, t.reading = false, time.Time{}, true
+	}
+	// Counting from the start means that a change which a poll just missed waits for one
+	// interval at most. A full pass begins with a poll.
+	if kind != resume && t.interval > 0 {
+		t.poll = now.Add(max(t.interval, t.waits[status.Poll]))
+	}
+}
+
+// after moves on past a step.
+func (t *timetable) after(kind status.Kind, s step) {
+	// Times that came while a full pass was reading are dropped, so that passes slower than
+	// their schedule do not run back to back.
+	for t.reading && !t.full.After(s.Ended()) {
+		t.full = t.schedule.Next(t.full.In(t.zone))
+	}
+	t.reading = t.reading && s.Error == "" && s.reading
+	if s.ran {
+		t.work = s.next
+	}
+	if s.Error == "" || (s.NoProgress && kind != resume) {
 		// Rows that cannot be written must not keep other revocations waiting.
-		// Counting from the start means that a change which the pass just missed
-		// waits for one interval at most.
-		t.backoff, t.poll = 0, p.Started.Add(t.interval)
-	default:
-		// A poll that follows a failure may well be a full pass, and fail at as
-		// high a cost.
-		t.backoff = max(min(2*max(t.backoff, t.interval), longestBackoff), t.interval)
-		t.poll = p.Ended().Add(t.backoff)
+		delete(t.waits, kind)
+		if kind == status.Full && t.waits[status.Poll] > 0 {
+			delete(t.waits, status.Poll)
+			t.poll = s.Started.Add(t.interval)
+		}
+	} else {
+		t.backOff(kind, s)
+	}
+	if !t.work.IsZero() && t.work.Before(t.workAfter) {
+		t.work = t.workAfter
+	}
+}
+
+func (t *timetable) backOff(kind status.Kind, s step) {
+	least := t.interval
+	if kind != status.Poll {
+		least = max(least, firstRetry/2)
+	}
+	t.waits[kind] = max(min(2*max(t.waits[kind], least), longestBackoff), least)
+	at := s.Ended().Add(t.waits[kind])
+	switch {
+	case kind == status.Poll:
+		t.poll = at
+	case kind == resume:
+		t.work, t.workAfter = at, at
+	case s.ran:
+		t.workAfter = at
+	case t.interval > 0:
+		t.retry = at
 	}
 }

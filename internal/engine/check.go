@@ -49,6 +49,7 @@ func (e *Engine) Check(ctx context.Context) fit.Findings {
 	if pass == nil {
 		return findings
 	}
+	findings = append(findings, e.Forecast(pass).Finding())
 	for _, strays := range pass.Strays {
 		findings = append(findings, StrayFinding(strays))
 	}

@@ -43,8 +43,10 @@ type Engine struct {
 
 	options Options
 	syncer  *reconcile.Syncer
-	// revision is the ledger's after our last pass.
+	// revision is the ledger's after our last pass. Once another process has changed the ledger,
+	// what the syncer remembers is out of date.
 	revision string
+	verified bool
 }
 
 // New makes no call and touches no file.
@@ -107,23 +109,24 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		case e.revision != "" && revision != e.revision && req.Poll:
 			e.options.Notify("another process has made a pass on " + e.Config.StateDir + ", so this poll is a full pass")
 		}
-		// After another process's pass, what a poll would compare with is out of date.
-		req.Poll, req.Patient = req.Poll && revision != "" && revision == e.revision, e.options.Daemon
-		if !req.Poll && !req.DryRun {
-			e.revision = "" // No poll follows a full pass that fails.
-			if err := e.tidy(ctx, l); err != nil {
-				return err
-			}
+		if req.Patient = e.options.Daemon; revision != e.revision {
+			e.syncer, e.verified = reconcile.New(e.Config, e.Org, e.options.Now), false
+		}
+		if err := e.tidy(ctx, l, req); err != nil {
+			return err
 		}
 		result, err := e.syncer.Run(ctx, e.wrapped(l), req)
+		// A pass that reads everything and fails has less than the stored replica.
+		if !req.DryRun && (result != nil || req.Quick || req.Poll || req.Resume) {
+			e.Org.Save(ctx)
+		}
+		if revision, readErr := l.Revision(context.WithoutCancel(ctx)); readErr == nil {
+			e.revision = revision
+		}
 		if result == nil {
 			return err
 		}
 		pass = &Pass{Result: result, DryRun: req.DryRun, Started: started}
-		if err != nil {
-			return err
-		}
-		e.revision, err = l.Revision(context.WithoutCancel(ctx))
 		return err
 	})
 	if pass != nil {
@@ -134,10 +137,19 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 	return pass, err
 }
 
-// tidy makes sure that the ledger is sound, and drops old history.
-func (e *Engine) tidy(ctx context.Context, l *ledger.Ledger) error {
-	if err := l.Verify(ctx); err != nil || e.Config.Retention == 0 {
-		return err
+// tidy makes sure that the ledger is sound, and drops old history. A daemon reads the whole
+// file only when it is new to it, since polls would wait meanwhile.
+func (e *Engine) tidy(ctx context.Context, l *ledger.Ledger, req reconcile.Request) error {
+	if req.DryRun || (e.verified && (req.Poll || req.Resume)) {
+		return nil
+	}
+	if !e.verified || !req.Quick {
+		if err := l.Verify(ctx); err != nil {
+			return err
+		}
+	}
+	if e.verified = true; e.Config.Retention == 0 {
+		return nil
 	}
 	return l.Prune(ctx, e.Now().Add(-e.Config.Retention))
 }

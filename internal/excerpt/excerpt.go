@@ -26,11 +26,14 @@ import (
 
 // Wanted is the rules' records, and the rows that follow from them.
 type Wanted struct {
-	now      time.Time
-	defaults map[string]mapping.Defaults
-	rules    []*rule
-	people   *people
+	now       time.Time
+	defaults  map[string]mapping.Defaults
+	rules     []*rule
+	people    *people
+	unindexed []mapping.Rule
 
+	// whole is the rows of shares as slices, until an update changes them.
+	whole  map[mapping.Table][]mapping.Share
 	shares map[mapping.Table]*paged.List[mapping.Share]
 	// Groups and Skipped are as in a mapping.Result, and are replaced, never changed. Where several
 	// sources give the same skip, Skipped may name more or fewer of them until the next Redo.
@@ -41,20 +44,27 @@ type Wanted struct {
 // Keys is sorted keys, by table.
 type Keys map[mapping.Table][]mapping.Key
 
-// New indexes an input. It takes over result, which is what mapping.Desired gave for it.
+// New takes over an input, and what mapping.Desired gave for it. It indexes the rules' records
+// only when they are first needed, or on a call of Index.
 func New(in mapping.Input, result *mapping.Result) *Wanted {
-	w := &Wanted{now: in.Now, defaults: in.Defaults, people: newPeople(in)}
-	for _, r := range in.Rules {
-		w.rules = append(w.rules, newRule(r))
-	}
+	w := &Wanted{now: in.Now, defaults: in.Defaults, people: newPeople(in), unindexed: in.Rules}
 	w.take(result)
 	return w
+}
+
+// Index indexes the rules' records. They must not have changed since New.
+func (w *Wanted) Index() {
+	for _, r := range w.unindexed {
+		w.rules = append(w.rules, newRule(r))
+	}
+	w.unindexed = nil
 }
 
 func compareShares(a, b mapping.Share) int { return a.Compare(b.Key) }
 
 func (w *Wanted) take(result *mapping.Result) {
 	w.shares, w.Groups, w.Skipped = map[mapping.Table]*paged.List[mapping.Share]{}, result.Groups, result.Skipped
+	w.whole = result.Shares
 	for table, shares := range result.Shares {
 		w.shares[table] = paged.New(compareShares, shares)
 	}
@@ -76,8 +86,34 @@ func (w *Wanted) Shares(table mapping.Table) iter.Seq[mapping.Share] {
 	return slices.Values([]mapping.Share(nil))
 }
 
-// Pick gives the wanted rows of some keys.
+// Tables gives the tables that the rules name.
+func (w *Wanted) Tables() []mapping.Table { return slices.Collect(maps.Keys(w.shares)) }
+
+// Release frees the wanted rows, group members apart, once a pass needs them no more.
+func (w *Wanted) Release() {
+	for table := range w.shares {
+		if table != mapping.Members() {
+			w.shares[table] = paged.New(compareShares, nil)
+		}
+	}
+	w.whole = nil
+}
+
+// DefaultFor gives the org default that applies to a grantee, as mapping.Result does.
+func (w *Wanted) DefaultFor(object string, grantee mapping.ID) mapping.Default {
+	if d := w.defaults[object]; d.Internal == d.External || w.User(grantee).Type != "Standard" {
+		return d.External
+	}
+	return w.defaults[object].Internal
+}
+
+// Pick gives the wanted rows of some keys, or all for nil. The caller must not change them.
 func (w *Wanted) Pick(table mapping.Table, keys []mapping.Key) (picked []mapping.Share) {
+	if shares, ok := w.whole[table]; keys == nil && ok {
+		return shares
+	} else if keys == nil {
+		return slices.Collect(w.Shares(table))
+	}
 	for i := 0; i < len(keys) && w.shares[table] != nil; i++ {
 		if share, ok := w.shares[table].Get(mapping.Share{Key: keys[i]}); ok {
 			picked = append(picked, share)
@@ -97,6 +133,7 @@ func (w *Wanted) OrgGroups() []mapping.Group { return w.people.allGroups }
 
 // Shared reports whether a rule has read a record as one to share.
 func (w *Wanted) Shared(object string, record mapping.ID) bool {
+	w.Index()
 	return slices.ContainsFunc(w.rules, func(r *rule) bool {
 		for i, t := range r.targets {
 			if _, ok := t.records.Get(mapping.Record{ID: record}); ok && r.Share[i].Object == object {
@@ -105,77 +142,6 @@ func (w *Wanted) Shared(object string, record mapping.ID) bool {
 		}
 		return false
 	})
-}
-
-// input gives all the records.
-func (w *Wanted) input() mapping.Input {
-	in := w.empty()
-	in.Users = w.people.users.Slice()
-	for _, r := range w.rules {
-		rule := mapping.Rule{Rule: r.Rule, Sources: r.sources.Slice(), Tree: r.tree.Slice(), Stops: r.stops.Slice()}
-		for _, t := range r.targets {
-			rule.Targets = append(rule.Targets, t.records.Slice())
-		}
-		in.Rules = append(in.Rules, rule)
-	}
-	return in
-}
-
-// empty gives what every excerpt has.
-func (w *Wanted) empty() mapping.Input {
-	return mapping.Input{Now: w.now, Defaults: w.defaults, Groups: w.people.allGroups, Roles: w.people.allRoles}
-}
-
-// Redo derives everything anew, and gives the keys at which that differs from the updates.
-func (w *Wanted) Redo() Keys {
-	result, differing := mapping.Desired(w.input()), keySets{}
-	for table, shares := range result.Shares {
-		for old := range w.Shares(table) {
-			for ; len(shares) > 0 && shares[0].Compare(old.Key) < 0; shares = shares[1:] {
-				differing.add(table, shares[0].Key)
-			}
-			if len(shares) == 0 || shares[0] != old {
-				differing.add(table, old.Key)
-			}
-			if len(shares) > 0 && shares[0].Key == old.Key {
-				shares = shares[1:]
-			}
-		}
-		for _, share := range shares {
-			differing.add(table, share.Key)
-		}
-	}
-	w.take(result)
-	return differing.sorted()
-}
-
-// Missing gives the records that an input of all records no longer has.
-func (w *Wanted) Missing(in mapping.Input) mapping.Input {
-	out := mapping.Input{
-		Users: missing(w.people.users, in.Users, userID), Groups: missing(w.people.groups, in.Groups, groupID), Roles: missing(w.people.roles, in.Roles, roleID),
-	}
-	for i, r := range w.rules {
-		now := in.Rules[i]
-		rule := mapping.Rule{Sources: missing(r.sources, now.Sources, sourceID), Tree: missing(r.tree, now.Tree, nodeID), Stops: missing(r.stops, now.Stops, itself)}
-		for j, t := range r.targets {
-			rule.Targets = append(rule.Targets, missing(t.records, now.Targets[j], recordID))
-		}
-		out.Rules = append(out.Rules, rule)
-	}
-	return out
-}
-
-func missing[T any](list *paged.List[T], present []T, id func(T) mapping.ID) (gone []T) {
-	has := make(ids, len(present))
-	for _, item := range present {
-		has[id(item)] = true
-	}
-	for item := range list.All() {
-		if !has[id(item)] {
-			gone = append(gone, item)
-		}
-	}
-	return gone
 }
 
 // keySets is keys by table, in no order and perhaps more than once.

@@ -45,6 +45,8 @@ type ruleUpdate struct {
 // Update follows a change. It gives the keys at which something else is wanted than before, and
 // the wanted keys of what was touched.
 func (w *Wanted) Update(c Change) Keys {
+	w.Index()
+	w.whole = nil
 	u := w.newUpdate(c)
 	for _, r := range u.byRule {
 		r.cameDue(w.now, c.Now, r.affected)

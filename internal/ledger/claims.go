@@ -42,17 +42,37 @@ func (l *Ledger) Claims(ctx context.Context, table mapping.Table, keys []mapping
 		err := l.each(ctx, scan, selectClaims+ofTable+" ORDER BY record, grantee", table.Object, table.Reason)
 		return claims, err
 	}
-	stmt, err := l.db.PrepareContext(ctx, selectClaims+ofTable+" AND record = ? AND grantee = ?")
+	stmt, err := l.db.PrepareContext(ctx, selectClaims+ofTable+" AND (record, grantee) >= (?, ?) ORDER BY record, grantee LIMIT ?")
 	if err != nil {
 		return nil, l.explain(err)
 	}
-	for _, key := range slices.Compact(slices.SortedFunc(slices.Values(keys), mapping.Key.Compare)) {
+	// Each query reads on from the next key. It takes more claims while most are asked for, so
+	// that neighbouring keys cost a scan, and scattered ones a seek each.
+	keys = slices.DeleteFunc(slices.SortedFunc(slices.Values(keys), mapping.Key.Compare), func(k mapping.Key) bool { return k.Record.IsPending() || k.Grantee.IsPending() })
+	for limit := 1; len(keys) > 0 && err == nil; {
 		var rows *sql.Rows
-		if rows, err = stmt.QueryContext(context.WithoutCancel(ctx), table.Object, table.Reason, key.Record.String(), key.Grantee.String()); err != nil {
-			break
+		kept := len(claims)
+		if rows, err = stmt.QueryContext(context.WithoutCancel(ctx), table.Object, table.Reason, keys[0].Record.String(), keys[0].Grantee.String(), limit); err == nil {
+			err = scanAll(rows, scan)
 		}
-		if err = scanAll(rows, scan); err != nil {
-			break
+		read := claims[kept:]
+		claims = claims[:kept]
+		for _, claim := range read {
+			i, found := slices.BinarySearchFunc(keys, claim.Key, mapping.Key.Compare)
+			for keys = keys[i:]; len(keys) > 0 && keys[0] == claim.Key; {
+				keys = keys[1:]
+			}
+			if found {
+				claims = append(claims, claim)
+			}
+		}
+		switch {
+		case len(read) < limit:
+			keys = nil
+		case 4*(len(claims)-kept) >= limit:
+			limit = min(2*limit, 4096)
+		default:
+			limit = 1
 		}
 	}
 	return claims, l.explain(errors.Join(err, stmt.Close()))

@@ -30,8 +30,9 @@ type Kind string
 
 // The kinds of pass.
 const (
-	Full Kind = "full"
-	Poll Kind = "poll"
+	Full  Kind = "full"
+	Poll  Kind = "poll"
+	Audit Kind = "audit"
 )
 
 // Pass sums up one pass.
@@ -45,6 +46,17 @@ type Pass struct {
 	Error, Fix string
 	// NoProgress is set if the error is only that none of the writes went through.
 	NoProgress bool
+	// Unread is set if the error kept a full pass or the audit from reading. No poll makes up for that.
+	Unread bool
+}
+
+// Plus gives a pass with one more step. What is held or failed is as that step left it.
+func (p Pass) Plus(step Pass) Pass {
+	sum := step
+	sum.Kind, sum.Started, sum.Duration = p.Kind, p.Started, step.Ended().Sub(p.Started)
+	sum.Create, sum.Update, sum.Delete, sum.APICalls = p.Create+step.Create, p.Update+step.Update, p.Delete+step.Delete, p.APICalls+step.APICalls
+	sum.Unchanged = max(step.Unchanged-p.Create-p.Update, 0)
+	return sum
 }
 
 // Ended gives the time at which the pass was over.
@@ -61,6 +73,10 @@ type Status struct {
 	// Last is the latest pass. Recent, newest first, leaves out idle polls.
 	Last   Pass
 	Recent []Pass
+	// Unread is the last pass that could not read, until a full pass or one of its kind has.
+	Unread Pass
+	// FirstPass is set until the first pass is over. Polls may overtake it.
+	FirstPass bool
 	// RunningSince is zero between passes, and NextPoll when polls are off.
 	RunningSince, NextFull, NextPoll time.Time
 	LastSuccess                      time.Time
@@ -77,6 +93,8 @@ type Backlog struct {
 	Held, Failed, Deferred Rows
 	// Stuck counts the deferred rows that do not merely wait for another.
 	Stuck int
+	// Queued counts the changes that an unfinished pass has yet to send.
+	Queued int
 	// Holds is oldest first. Hold is all of them as one, and nil if there are none.
 	Holds []report.Hold
 	Hold  *report.Hold
@@ -95,29 +113,43 @@ type Rows struct {
 	First []report.Entry
 }
 
+// Failure gives the pass whose error stands, or else the latest.
+func (s Status) Failure() Pass {
+	if s.Last.Error == "" && s.Unread.Error != "" {
+		return s.Unread
+	}
+	return s.Last
+}
+
 // State sums up the status.
 func (s Status) State() State {
 	switch {
-	case s.Last.Started.IsZero():
-		return Starting
-	case s.Last.Error != "" || s.Failed.Count+s.Stuck+s.Strays > 0:
+	case s.Failure().Error != "" || s.Failed.Count+s.Stuck+s.Strays > 0:
 		return Failing
 	case s.Hold != nil:
 		return Held
+	case s.Last.Started.IsZero() || s.FirstPass:
+		return Starting
 	}
 	return OK
 }
 
-// Ready reports whether the latest pass ran to its end. Failed rows and holds are
-// matters of the org's data, so they do not count against it.
-func (s Status) Ready() bool { return !s.Last.Started.IsZero() && s.Last.Error == "" }
+// Ready reports whether the first pass is over, and the latest ran to its end. Failed rows
+// and holds are matters of the org's data, so they do not count against it.
+func (s Status) Ready() bool { return !s.Last.Started.IsZero() && !s.FirstPass && s.Last.Error == "" }
 
-// Add records a pass and what it left. It reports whether that was an idle poll:
-// one that wrote nothing and brought no news.
+// Add records a pass and what it left. It reports whether that was an idle poll or
+// audit: one that wrote nothing and brought no news.
 func (s *Status) Add(p Pass, left Backlog) (idle bool) {
-	idle = p.Kind == Poll && p.Written() == 0 && p.Error == "" && s.Ready() &&
+	idle = p.Kind != Full && p.Written() == 0 && p.Error == "" && (s.Ready() || s.FirstPass) && s.Last.Error == "" &&
 		left.Held.Count == s.Held.Count && left.Failed.Count == s.Failed.Count && left.Deferred.Count == s.Deferred.Count && left.Strays == s.Strays
 	s.Last, s.Backlog = p, left
+	switch {
+	case p.Unread:
+		s.Unread = p
+	case p.Kind == Full || p.Kind == s.Unread.Kind:
+		s.Unread = Pass{}
+	}
 	if p.Error == "" {
 		s.LastSuccess = p.Ended()
 	}

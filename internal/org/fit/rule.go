@@ -151,7 +151,7 @@ func (f *fitter) fitSources() schema.Column {
 		}
 		f.Level.Map = levels
 	}
-	anchorColumn := f.column("anchor.Field", f.from, f.Anchor.Field, "a lookup", func(c schema.Column) bool { return len(c.RefersTo()) > 0 })
+	anchorColumn := f.column("anchor.field", f.from, f.Anchor.Field, "a lookup", func(c schema.Column) bool { return len(c.RefersTo()) > 0 })
 	anchor := selectOrSkip(feed, anchorColumn)
 
 	grantees := f.Grantees
@@ -184,10 +184,10 @@ func (f *fitter) fitSources() schema.Column {
 
 func (f *fitter) fitTree(anchor schema.Column) {
 	if len(anchor.RefersTo()) > 1 {
-		f.wrong("anchor.Field", fmt.Sprintf("%s is %s", anchor.Path, anchor.Kind()), "To expand or climb, name a lookup to one object")
+		f.wrong("anchor.field", fmt.Sprintf("%s is %s", anchor.Path, anchor.Kind()), "To expand or climb, name a lookup to one object")
 		return
 	}
-	object := f.object("anchor.Field", anchor.RefersTo()[0])
+	object := f.object("anchor.field", anchor.RefersTo()[0])
 	if object == nil {
 		return
 	}

@@ -43,7 +43,7 @@ func (f *fitter) fitTarget(i int, anchor schema.Column) {
 		return
 	}
 	feed := f.feed(object, soql.And(f.condition(shareKey(i, "where"), i, object, target.Where), shareable(object)))
-	want := fmt.Sprintf("a lookup to %s, which is the anchor's object, or change anchor.Field", strings.Join(anchor.RefersTo(), " or "))
+	want := fmt.Sprintf("a lookup to %s, which is the anchor's object, or change anchor.field", strings.Join(anchor.RefersTo(), " or "))
 	match := selectOrSkip(feed, f.column(shareKey(i, "match"), object, target.Match, want, func(c schema.Column) bool {
 		return slices.ContainsFunc(c.RefersTo(), func(to string) bool { return slices.Contains(anchor.RefersTo(), to) })
 	}))

@@ -31,7 +31,12 @@ const mostCounted = 500_000
 
 func (f *Follower) checking() bool { return f.next != narrowing || busy(f.parts()) }
 
-func (f *Follower) parts() []part { return append(parts(f.feeds), parts(f.tables)...) }
+func (f *Follower) parts() []part { return append(parts(f.feeds), parts(f.filled())...) }
+
+// filled gives the tables whose rows have been read or assumed.
+func (f *Follower) filled() []*table {
+	return slices.DeleteFunc(slices.Clone(f.tables), func(t *table) bool { return t.List == nil })
+}
 
 // beginCheck fits the rules again, and has read again what no stamp covers.
 func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
@@ -46,8 +51,8 @@ func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
 			readAgain(fd, f.Now())
 		}
 	}
-	for _, t := range f.tables {
-		if f.cfg.Audit == 0 && t.List != nil {
+	for _, t := range f.filled() {
+		if f.cfg.Audit == 0 {
 			readAgain(t, f.Now())
 		}
 	}
@@ -79,7 +84,7 @@ func (f *Follower) check(ctx context.Context, yield func() bool) error {
 		}
 	}
 	if f.next == counting {
-		tables := slices.DeleteFunc(slices.Clone(f.tables), func(t *table) bool { return t.First })
+		tables := slices.DeleteFunc(f.filled(), func(t *table) bool { return t.First })
 		for _, t := range tables {
 			if len(t.Unread) == 0 {
 				t.uncounted = cut(t, span{}, mostCounted)

@@ -26,10 +26,8 @@ func (f *Follower) Cost(rows int) Cost {
 			polled++
 		}
 	}
-	for _, t := range f.tables {
-		if t.List != nil {
-			known += t.Len()
-		}
+	for _, t := range f.filled() {
+		known += t.Len()
 	}
 	rows = max(rows, known)
 	read += rows/pageRows + len(f.tables)

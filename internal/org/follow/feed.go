@@ -221,7 +221,7 @@ func (fd *feed) take(ctx context.Context, pieces []piece) error {
 	if err := u.read(ctx); err != nil {
 		return err
 	}
-	u.commit(func(fd *feed) ids { return fd.found }, nil)
+	u.commit(func(fd *feed) ids { return fd.found })
 	return nil
 }
 

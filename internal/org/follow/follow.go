@@ -138,7 +138,7 @@ func (f *Follower) look(ctx context.Context, look reconcile.Look) error {
 	if err := f.load(ctx, look.Yield); err != nil || f.loading() {
 		return err
 	}
-	if err := f.assume(look.Claimed); err != nil {
+	if err := f.assume(look.Claims); err != nil {
 		return err
 	}
 	var err error

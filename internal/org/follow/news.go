@@ -22,7 +22,7 @@ type unreported struct {
 	touched ids
 	merged  map[mapping.ID]mapping.ID
 	missed  map[string]int
-	// written is, by object, the records that we have made or deleted.
+	// written is, by object, the records that Reread was given.
 	written  map[string]ids
 	suspects []reconcile.Suspect
 }

@@ -61,9 +61,10 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	for _, w := range windows {
 		w.commit(at)
 	}
-	u.commit(func(fd *feed) ids { return fd.polled }, windows)
+	u.commit(func(fd *feed) ids { return fd.polled })
 	for _, fd := range f.feeds {
 		maps.Copy(fd.polled, f.written[fd.Object.Name])
+		maps.Copy(f.touched, f.written[fd.Object.Name])
 	}
 	clear(f.written)
 	var short []part
@@ -184,7 +185,8 @@ func (w *window) commit(at time.Time) {
 	}
 }
 
-// Reread has the next poll read and report some records that we have made or deleted.
+// Reread has the next poll read and report some records, of which a write has shown that
+// they are not as the replica has them.
 func (f *Follower) Reread(object string, records []mapping.ID) {
 	if f.written[object] == nil {
 		f.written[object] = ids{}

@@ -135,10 +135,8 @@ func (f *Follower) Save(ctx context.Context) {
 		for _, fd := range f.feeds {
 			x.Feeds = append(x.Feeds, storedFeed{fd.layout, fd.progress, replica.Records.Save(w, fd.List)})
 		}
-		for _, t := range f.tables {
-			if t.List != nil {
-				x.Tables = append(x.Tables, storedTable{t.Table, t.signature, t.progress, t.stamps, replica.Rows.Save(w, t.List)})
-			}
+		for _, t := range f.filled() {
+			x.Tables = append(x.Tables, storedTable{t.Table, t.signature, t.progress, t.stamps, replica.Rows.Save(w, t.List)})
 		}
 		page, err := json.Marshal(x)
 		if err == nil {

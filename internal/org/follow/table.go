@@ -69,6 +69,14 @@ func (t *table) object() string { return t.f.model.Layout(t.Table).Object }
 
 func (t *table) record() string { return t.f.model.Layout(t.Table).Record }
 
+// writer gives the ModifiedBy of a row that we write. Group members have none.
+func (t *table) writer() (user mapping.ID) {
+	if t.Table != mapping.Members() {
+		user = t.f.model.Self
+	}
+	return user
+}
+
 func (t *table) query(condition string, into *[]reconcile.Row) sfclient.Query {
 	return shares.Store{Model: t.f.model}.Query(reconcile.RowQuery{Table: t.Table}, condition, into)
 }
@@ -93,16 +101,23 @@ func (f *Follower) Read(of mapping.Table, rows []reconcile.Row, at time.Time) []
 }
 
 // assume lets the ledger's rows stand for the tables that have not been read, and has those read.
-func (f *Follower) assume(claimed func(mapping.Table) ([]reconcile.Row, error)) error {
+func (f *Follower) assume(claimsOf func(mapping.Table) ([]reconcile.Claim, error)) error {
 	for _, t := range f.tables {
-		if t.List != nil {
+		if t.List != nil || claimsOf == nil {
 			continue
 		}
+		claims, err := claimsOf(t.Table)
+		if err != nil {
+			return err
+		}
 		var rows []reconcile.Row
-		if claimed != nil {
-			var err error
-			if rows, err = claimed(t.Table); err != nil {
-				return err
+		for _, c := range claims {
+			row := reconcile.Row{Key: c.Key, ID: c.Row, Levels: c.Seen, ModifiedBy: t.writer()}
+			if c.ByOther {
+				row.ModifiedBy = f.model.Org // Any Id will do that is not our user's.
+			}
+			if !c.Seen.IsZero() && c.Veil == reconcile.Visible && c.Deleted == 0 {
+				rows = append(rows, row)
 			}
 		}
 		t.fill(paged.Sort(replica.Rows.Compare, rows), f.orgTime())
@@ -135,13 +150,14 @@ func (f *Follower) Wrote(of mapping.Table, changes []*reconcile.Change, outcomes
 		return
 	}
 	for i, c := range changes {
-		row := reconcile.Row{Key: c.Key, ID: c.Row, Levels: c.To}
-		if of != mapping.Members() {
-			row.ModifiedBy = f.model.Self
-		}
+		row := reconcile.Row{Key: c.Key, ID: c.Row, Levels: c.To, ModifiedBy: t.writer()}
 		switch o := outcomes[i]; {
 		case o.Verdict == reconcile.Unknown || (o.Verdict == reconcile.Written && c.Veil != reconcile.Visible):
 			t.shake(c.Record)
+		case o.Verdict == reconcile.Gone && c.Op == reconcile.Create:
+			f.Reread(of.Object, []mapping.ID{c.Record})
+		case o.Verdict == reconcile.Inactive:
+			f.Reread("User", []mapping.ID{c.Grantee})
 		case o.Verdict == reconcile.Gone || (o.Verdict == reconcile.Written && c.Op == reconcile.Delete):
 			t.Delete(row)
 		case o.Verdict == reconcile.Written:

@@ -219,9 +219,8 @@ func (u *update) queries(fd *feed) (queries []sfclient.Query, done func()) {
 	}
 }
 
-// commit changes the replica, and notes the changes in the sets that into gives. windows is
-// those of a poll.
-func (u *update) commit(into func(*feed) ids, windows []*window) {
+// commit changes the replica, and notes the changes in the sets that into gives.
+func (u *update) commit(into func(*feed) ids) {
 	f := u.f
 	for _, fd := range f.feeds {
 		for id, next := range u.of(fd).next {
@@ -235,8 +234,8 @@ func (u *update) commit(into func(*feed) ids, windows []*window) {
 				continue
 			}
 			into(fd)[id], f.changed = true, true
-			if w := fd.watch; w != nil && (windows == nil || !w.recent[id].unsettled) && (!held || next == nil || !w.sameShared(fd, old, *next)) {
-				w.distrusted[id] = true
+			if w := fd.watch; w != nil && (!held || next == nil || !w.sameShared(fd, old, *next)) {
+				w.distrust(id)
 			}
 			if !held || next == nil || fd.moved(old, *next) {
 				f.touched[id] = true

@@ -162,3 +162,13 @@ func (w *watch) createdSince(t time.Time) iter.Seq[mapping.ID] {
 		}
 	}
 }
+
+// distrust notes that a feed may hold a record in a state that no poll has dealt with.
+func (w *watch) distrust(id mapping.ID) {
+	if s, seen := w.recent[id]; seen {
+		s.unsettled = true
+		w.recent[id] = s
+	} else {
+		w.distrusted[id] = true
+	}
+}
