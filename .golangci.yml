@@ -38,8 +38,22 @@ linters:
             - {pkg: syscall, desc: *pure}
             - {pkg: github.com/sirupsen/logrus, desc: *pure}
             - {pkg: github.com/syncd-sharing/syncd/sfclient, desc: *pure}
+        stages:
+          files: ["**/internal/diff/**", "**/internal/gate/**", "**/internal/order/**", "!$test"]
+          deny:
+            - {pkg: context, desc: &values a pure stage is a function of values and does no I/O}
+            - {pkg: database/, desc: *values}
+            - {pkg: io$, desc: *values}
+            - {pkg: io/, desc: *values}
+            - {pkg: log, desc: *values}
+            - {pkg: net, desc: *values}
+            - {pkg: os, desc: *values}
+            - {pkg: syscall, desc: *values}
+            - {pkg: github.com/sirupsen/logrus, desc: *values}
+            - {pkg: github.com/syncd-sharing/syncd/internal/write, desc: *values}
+            - {pkg: github.com/syncd-sharing/syncd/sfclient, desc: *values}
         reconcile:
-          files: ["**/reconcile/**", "!$test"]
+          files: ["**/reconcile/**", "**/internal/write/**", "!$test"]
           deny:
             - {pkg: database/sql, desc: &seams reconcile reaches the org and the ledger through its own interfaces}
             - {pkg: net/http, desc: *seams}

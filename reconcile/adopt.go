@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -90,8 +91,8 @@ func (s *Syncer) assign(ctx context.Context, ledger Ledger, dryRun bool, choose 
 	var adopted []Adoption
 	var entries []Entry
 	for i, query := range queries {
-		state := tableState{desired: p.desired.Shares[query.Table], rows: sortRows(rows[i])}
-		if state.claims, err = ledger.Claims(ctx, query.Table, nil); err != nil {
+		state := diff.Input{Wanted: p.desired.Shares[query.Table], Rows: diff.SortRows(rows[i])}
+		if state.Claims, err = ledger.Claims(ctx, query.Table, nil); err != nil {
 			return nil, err
 		}
 		taken, entry := p.assignable(query.Table, state, choose)
@@ -114,14 +115,14 @@ func (s *Syncer) assign(ctx context.Context, ledger Ledger, dryRun bool, choose 
 	return adopted, nil
 }
 
-func (p *pass) assignable(table mapping.Table, s tableState, choose func(*pass, manualRow) (mapping.Levels, bool)) (adopted []Adoption, entry Entry) {
+func (p *pass) assignable(table mapping.Table, in diff.Input, choose func(*pass, manualRow) (mapping.Levels, bool)) (adopted []Adoption, entry Entry) {
 	entry.Table = table
-	for len(s.rows) > 0 {
-		want, row, stored := s.next()
+	for m := range in.Matches() {
+		want, row, stored := m.Want, m.Row, m.Claim
 		if row == nil {
 			continue
 		}
-		theirs := personsPart(row, stored, p.facts.Self, p.desired.DefaultFor(table.Object, row.Grantee))
+		theirs := row.PersonsPart(stored, p.facts.Self, p.desired.DefaultFor(table.Object, row.Grantee))
 		kept, chosen := choose(p, manualRow{row, table.Object, theirs, stored})
 		if !chosen {
 			continue

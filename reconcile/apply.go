@@ -1,150 +1,113 @@
 package reconcile
 
 import (
-	"cmp"
 	"context"
-	"slices"
+	"maps"
+	"time"
 
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/gate"
+	"github.com/syncd-sharing/syncd/internal/write"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// apply writes the plan in four phases, so that revocations come as early as
-// they can without cutting off someone who is to keep access:
-//
-//  1. revocations that wait for nothing
-//  2. the grants that revocations wait for
-//  3. those revocations
-//  4. all other grants
-func (p *pass) apply(ctx context.Context) error {
-	if err := p.takeNotes(ctx); err != nil {
+// lateCommit is how long after its timestamp a change may become visible.
+const lateCommit = 5 * time.Minute
+
+// apply writes the work, and stores the notes before and after.
+func (p *pass) apply(ctx context.Context, w work) error {
+	if err := p.takeNotes(ctx, w.plans); err != nil {
 		return err
 	}
-	w := newWriter(p)
-	err := w.phases(ctx)
-	if err != nil {
-		w.stopFor(err)
+	written, err := write.Run(ctx, write.Input{
+		Plans: w.plans, Groups: w.groups, Schedule: w.schedule,
+		Org: writeOrg{p.org, p.facts.ReadAt}, Ledger: writeLedger{p.ledger, &p.notes, p.managed}, Reread: p.reread,
+		Now: p.clock, Limits: p.cfg.Limits, Pace: p.notes.Pace, Progress: p.Progress,
+	})
+	p.result.Halt, p.result.Warnings = written.Halt, append(p.result.Warnings, written.Warnings...)
+	for table, unanswered := range written.Unanswered {
+		p.census[table] = p.census[table].Update(func(mapping.Key) bool { return false }, unanswered)
 	}
-	// Only a pass that has stopped leaves anything unsent.
-	for _, c := range changes(p.plans) {
-		if c.Status == Planned {
-			c.set(Deferred, w.halt.Load())
-		}
+	if len(written.Created) > 0 {
+		identify(p.desired, written.Created)
 	}
-	for _, g := range p.groups {
-		if g.Status == Planned {
-			g.Status, g.Problem = Deferred, w.halt.Load()
-		}
-	}
-	p.reviewSkips(ctx)
-	p.result.Halt = cmp.Or(w.halt.Load(), p.noProgress())
-	p.notes.Setbacks = p.nextSetbacks()
-	p.notes.Pace, _ = w.pace.learnt()
-	p.forgetMade()
+	p.reviewSkips(ctx, w.plans)
 	if err != nil {
 		return err
 	}
+	p.notes.Groups = withoutDeleted(p.notes.Groups, w.groups)
+	p.notes.Setbacks = gate.NextBackoffs(p.notes.Setbacks, w.plans, p.now, p.scope.has)
+	p.notes.Gate, p.notes.Pace = w.checked.AfterWrites(), written.Pace
 	return p.ledger.SaveNotes(context.WithoutCancel(ctx), p.notes)
 }
 
-// noProgress gives a problem if the pass tried to write and got nowhere, for a cause that
-// no row has been refused for.
-func (p *pass) noProgress() (problem *Problem) {
-	see := func(c *Change) (done bool) {
-		if problem == nil && c.Status == Deferred && !c.Problem.Waits() {
-			problem = &Problem{"no_progress", "none of the writes went through: " + c.Problem.Message}
+// writeOrg is an Org as the write stage asks for it. readAt is when the pass began to read.
+type writeOrg struct {
+	Org
+	readAt time.Time
+}
+
+func (o writeOrg) ChangedByOthers(ctx context.Context, table mapping.Table, first, last mapping.ID) ([]Row, error) {
+	return readRows(ctx, o.Org, RowQuery{Table: table, First: first, Last: last, OthersSince: o.readAt.Add(-lateCommit)})
+}
+
+func (o writeOrg) SystemRows(ctx context.Context, table mapping.Table, keys []mapping.Key) (map[mapping.Key]Row, error) {
+	return readSystemRows(ctx, o.Org, queryFor(table, keys))
+}
+
+// writeLedger is a Ledger as the write stage asks for it. It keeps the pass's notes and
+// groups up to date.
+type writeLedger struct {
+	Ledger
+	notes   *Notes
+	managed diff.Groups
+}
+
+func (l writeLedger) JobStarted(ctx context.Context, job string) error {
+	l.notes.Jobs = []string{job}
+	return l.SaveNotes(ctx, *l.notes)
+}
+
+func (l writeLedger) JobEnded() { l.notes.Jobs = nil }
+
+func (l writeLedger) GroupsCreated(ctx context.Context, ids map[mapping.ID]mapping.ID) error {
+	for i, g := range l.notes.Groups {
+		if id, ok := ids[g.ID]; ok {
+			l.notes.Groups[i].ID = id
+			l.managed[id] = l.notes.Groups[i]
 		}
-		return c.Status == Done
 	}
-	for _, c := range changes(p.plans) {
-		if see(c) {
-			return nil
+	return l.SaveNotes(ctx, *l.notes)
+}
+
+// reviewSkips fails the refused changes that leave someone with the wrong access.
+func (p *pass) reviewSkips(ctx context.Context, plans []*diff.Plan) {
+	if forGroups := diff.ReviewSkips(plans); forGroups != nil {
+		diff.FailForExternalUsers(forGroups, p.withExternalUsers(ctx, forGroups))
+	}
+}
+
+// withExternalUsers gives the grantees of the changes that hold an external user.
+func (p *pass) withExternalUsers(ctx context.Context, changes []*Change) map[mapping.ID]bool {
+	external, others := map[mapping.ID]bool{}, map[mapping.ID]bool{}
+	internal := map[mapping.ID]bool{}
+	for _, user := range p.facts.Input.Users {
+		internal[user.ID] = user.Type == "Standard"
+	}
+	for _, member := range p.desired.Shares[mapping.Members()] {
+		external[member.Record] = external[member.Record] || !internal[member.Grantee]
+	}
+	for _, c := range changes {
+		if !p.managed.Has(c.Grantee) {
+			others[c.Grantee] = true
 		}
 	}
-	if slices.ContainsFunc(p.groups, func(g *GroupChange) bool { return see(g.AsChange()) }) {
-		return nil
-	}
-	return problem
-}
-
-// takeNotes stores what reading has taught us, and where we are about to write.
-func (p *pass) takeNotes(ctx context.Context) error {
-	for _, plan := range p.plans {
-		if plan.policy.takesOver {
-			plan.learned.takeOver(plan.takeovers)
+	if reader, ok := p.org.(GroupReader); ok && len(others) > 0 {
+		found, err := reader.WithExternalUsers(ctx, sortedIDs(others))
+		if err != nil {
+			p.warn("could not read who is in the groups whose rows Salesforce refused: %v", err)
 		}
-		plan.takeovers = nil
-		p.noteTable(plan)
+		maps.Copy(external, found)
 	}
-	if err := p.ledger.SaveNotes(ctx, p.notes); err != nil {
-		return err
-	}
-	for _, plan := range p.plans {
-		if err := p.record(ctx, plan.learned); err != nil {
-			return err
-		}
-		plan.learned = Entry{}
-	}
-	return nil
-}
-
-// noteTable keeps a table in the notes for as long as rows of ours may be in it.
-func (p *pass) noteTable(plan *TablePlan) {
-	_, inRules := p.desired.Shares[plan.Table]
-	noted, isTable := slices.Contains(p.notes.Tables, plan.Table), func(t mapping.Table) bool { return t == plan.Table }
-	switch {
-	case !noted && (inRules || plan.live) && (!plan.policy.reason || plan.writes()):
-		if p.notes.Tables = append(p.notes.Tables, plan.Table); plan.policy.reason {
-			p.notes.Tentative = append(p.notes.Tentative, plan.Table)
-		}
-	case noted && !inRules && !plan.live && p.scope == nil && (plan.Table != mapping.Members() || len(p.notes.Groups) == 0):
-		p.notes.forget(plan.Table)
-	}
-	if plan.policy.takesOver && plan.policy.active {
-		p.notes.Tentative = slices.DeleteFunc(p.notes.Tentative, isTable)
-	}
-}
-
-// forget takes a table out of the notes.
-func (n *Notes) forget(table mapping.Table) {
-	isTable := func(t mapping.Table) bool { return t == table }
-	n.Tables, n.Tentative = slices.DeleteFunc(n.Tables, isTable), slices.DeleteFunc(n.Tentative, isTable)
-	n.Setbacks = slices.DeleteFunc(n.Setbacks, func(s Setback) bool { return s.Table == table })
-	n.Gate = n.Gate.Without(func(c gate.Change) bool { return c.Table == table })
-}
-
-// writes reports whether we have written to the table, or are about to. Until then,
-// naming a reason does not make it ours for good.
-func (t *TablePlan) writes() bool {
-	return t.written || slices.ContainsFunc(t.Changes, func(c *Change) bool { return c.Status == Planned })
-}
-
-// record stores an entry even if the pass has been told to stop: what was sent
-// must not be forgotten.
-func (p *pass) record(ctx context.Context, entry Entry) error {
-	if entry.empty() {
-		return nil
-	}
-	return p.ledger.Record(context.WithoutCancel(ctx), entry)
-}
-
-func (w *writer) phases(ctx context.Context) error {
-	raises := w.splitRaises()
-	if err := w.phase(ctx, func(c *Change) bool { return c.Revokes() && w.waits[c] == nil }); err != nil {
-		return err
-	}
-	if err := w.createGroups(ctx); err != nil {
-		return err
-	}
-	if err := w.handOver(ctx, raises); err != nil {
-		return err
-	}
-	w.waitForGroupRevocations()
-	if err := w.phase(ctx, func(*Change) bool { return true }); err != nil {
-		return err
-	}
-	if err := w.deleteGroups(ctx); err != nil {
-		return err
-	}
-	return w.markHidden(ctx)
+	return external
 }

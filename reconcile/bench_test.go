@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/diff/difftest"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -22,7 +24,7 @@ func usualOrg() mapping.Input {
 			{Object: "Role__c", MaxLevel: config.Edit, Reason: config.ByLevel[string]{Read: "Read__c", Edit: "Edit__c"}},
 		},
 	}}
-	id := func(prefix string, n int) mapping.ID { return testID(prefix, fmt.Sprint(n)) }
+	id := func(prefix string, n int) mapping.ID { return difftest.ID(prefix, fmt.Sprint(n)) }
 	var in mapping.Input
 	for n := range 20_000 {
 		in.Users = append(in.Users, mapping.User{ID: id("005", n), Contact: id("003", n), Type: "PowerPartner", Active: true})
@@ -51,29 +53,30 @@ func usualOrg() mapping.Input {
 // BenchmarkDesiredAndDiff includes sorting the org's rows, which come in the worst
 // order: none.
 func BenchmarkDesiredAndDiff(b *testing.B) {
-	in := usualOrg()
-	inStep, total := map[mapping.Table]tableState{}, 0
+	in, us := usualOrg(), difftest.ID("005", "us")
+	setting := diff.Setting{Self: us, DefaultFor: func(string, mapping.ID) mapping.Default { return mapping.Default{} }}
+	inStep, total := map[mapping.Table]diff.Input{}, 0
 	for table, shares := range mapping.Desired(in).Shares {
-		var s tableState
+		var s diff.Input
 		for _, share := range shares {
 			total++
-			row := Row{Key: share.Key, ID: testID("00r", fmt.Sprint(total)), ModifiedBy: us, Levels: share.Levels}
-			s.rows = append(s.rows, row)
-			s.claims = append(s.claims, Claim{Key: row.Key, Row: row.ID, Seen: row.Levels, Source: share.Source, Rules: share.Rules})
+			row := Row{Key: share.Key, ID: difftest.ID("00r", fmt.Sprint(total)), ModifiedBy: us, Levels: share.Levels}
+			s.Rows = append(s.Rows, row)
+			s.Claims = append(s.Claims, Claim{Key: row.Key, Row: row.ID, Seen: row.Levels, Source: share.Source, Rules: share.Rules})
 		}
-		rand.Shuffle(len(s.rows), func(i, j int) { s.rows[i], s.rows[j] = s.rows[j], s.rows[i] })
+		rand.Shuffle(len(s.Rows), func(i, j int) { s.Rows[i], s.Rows[j] = s.Rows[j], s.Rows[i] })
 		inStep[table] = s
 	}
 	if total < 1_000_000 {
 		b.Fatalf("the org has only %d rows", total)
 	}
-	run := func(states map[mapping.Table]tableState, wantChanges int) func(*testing.B) {
+	run := func(states map[mapping.Table]diff.Input, wantChanges int) func(*testing.B) {
 		return func(b *testing.B) {
 			for b.Loop() {
 				changes := 0
 				for table, shares := range mapping.Desired(in).Shares {
-					s := tableState{desired: shares, rows: sortRows(slices.Clone(states[table].rows)), claims: states[table].claims}
-					changes += len(diff(table, &policy{self: us, defaultFor: privateToAll}, s).Changes)
+					s := diff.Input{Wanted: shares, Rows: diff.SortRows(slices.Clone(states[table].Rows)), Claims: states[table].Claims}
+					changes += len(diff.Table(setting.Policy(table), s).Changes)
 				}
 				if changes != wantChanges {
 					b.Fatalf("%d changes, want %d", changes, wantChanges)

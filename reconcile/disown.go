@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -88,8 +89,8 @@ func (p *pass) listDisowned(ctx context.Context, into *Disowned) error {
 	if err != nil {
 		return err
 	}
-	all := sortRows(rows[0])
-	plan, err := p.diffTable(ctx, into.Table, tableState{rows: all}, nil)
+	all := diff.SortRows(rows[0])
+	plan, err := p.diffTable(ctx, into.Table, diff.Input{Rows: all}, nil)
 	if err != nil {
 		return err
 	}

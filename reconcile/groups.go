@@ -1,54 +1,14 @@
 package reconcile
 
 import (
+	"cmp"
 	"context"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
-
-// GroupChange creates or deletes a managed group.
-type GroupChange struct {
-	mapping.ManagedGroup
-	Op      Op
-	Status  Status
-	Problem *Problem
-
-	// after is the changes that empty a group that is to be deleted.
-	after []*Change
-}
-
-// AsChange gives the change in the form of a row's: the group is the record, and
-// its anchor the source.
-func (g *GroupChange) AsChange() *Change {
-	c := &Change{Op: g.Op, To: mapping.Levels{Record: g.Level}, Status: g.Status, Problem: g.Problem}
-	c.Record, c.Source, c.Rules = g.ID, g.Anchor, mapping.ParseRuleSet(g.Rule)
-	if g.Op == Delete {
-		c.Seen, c.To = c.To, c.Seen
-	}
-	return c
-}
-
-// managedGroups holds, by Id, the groups that are ours or are to be.
-type managedGroups map[mapping.ID]mapping.ManagedGroup
-
-func (m managedGroups) has(id mapping.ID) bool {
-	_, ok := m[id]
-	return ok
-}
-
-// groupOf gives the managed group that a member is in, or that a share row is for.
-func (p *pass) groupOf(table mapping.Table, key mapping.Key) (g mapping.ManagedGroup, ok bool) {
-	if table == mapping.Members() {
-		g, ok = p.managed[key.Record]
-	} else {
-		g, ok = p.managed[key.Grantee]
-	}
-	return g, ok
-}
 
 // markManaged adds to the groups that our user made those that the ledger knows
 // by Id, which an earlier user of syncd may have made.
@@ -64,82 +24,41 @@ func (p *pass) markManaged(groups []mapping.Group) []mapping.Group {
 	return groups
 }
 
-// noteGroups settles the ledger's groups against the org's. A group is ours if the
-// rules want it, the ledger has it, or our user made it for a rule of the config. One
-// that only looks like ours may belong to another installation, and is left alone.
+// noteGroups settles the ledger's groups against the org's.
 func (p *pass) noteGroups(inOrg []mapping.Group) {
-	unwanted := map[string]mapping.ID{}
-	for _, g := range inOrg {
-		if g.Managed && !p.wantsGroup(g.DeveloperName) {
-			unwanted[g.DeveloperName] = g.ID
-		}
-	}
-	ours := slices.Clone(p.desired.Groups)
+	p.former = diff.FormerGroups(p.desired.Groups, p.notes.Groups, inOrg, p.cfg.Rules)
+	p.notes.Groups = slices.Concat(p.desired.Groups, p.former)
+	p.managed = make(diff.Groups, len(p.notes.Groups))
 	for _, g := range p.notes.Groups {
-		if g.ID = unwanted[g.DeveloperName]; !g.ID.IsZero() {
-			ours = append(ours, g)
-			delete(unwanted, g.DeveloperName)
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(unwanted)) {
-		if g, ok := mapping.ParseGroupName(name, p.cfg.Rules); ok {
-			g.ID = unwanted[name]
-			ours = append(ours, g)
-		}
-	}
-	p.managed = make(managedGroups, len(ours))
-	for _, g := range ours {
 		p.managed[g.ID] = g
 	}
-	p.notes.Groups = ours
-}
-
-func (p *pass) wantsGroup(name string) bool {
-	_, found := slices.BinarySearchFunc(p.desired.Groups, name, func(g mapping.ManagedGroup, name string) int {
-		return strings.Compare(g.DeveloperName, name)
-	})
-	return found
 }
 
 // planGroups creates the groups that a change needs, and deletes those that the
 // pass leaves unused.
-func (p *pass) planGroups(ctx context.Context) error {
-	needed := map[mapping.ID]bool{}
-	for _, c := range changes(p.plans) {
-		if id := pendingIn(c); c.Status != void && !id.IsZero() {
-			needed[id] = true
-		}
+func (p *pass) planGroups(ctx context.Context, plans []*diff.Plan) ([]*GroupChange, error) {
+	creates := diff.GroupCreates(plans, p.desired.Groups)
+	unused := slices.DeleteFunc(slices.Clone(p.former), func(g mapping.ManagedGroup) bool {
+		return slices.ContainsFunc(p.cfg.Rules, func(r config.Rule) bool { return r.Paused && r.Name == g.Rule })
+	})
+	if len(unused) == 0 || p.Only.Narrows() {
+		return creates, nil
 	}
-	unused := map[mapping.ID]bool{}
-	for _, g := range p.notes.Groups {
-		paused := slices.ContainsFunc(p.cfg.Rules, func(r config.Rule) bool { return r.Paused && r.Name == g.Rule })
-		switch {
-		case needed[g.ID]:
-			p.groups = append(p.groups, &GroupChange{ManagedGroup: g, Op: Create})
-		case !p.wantsGroup(g.DeveloperName) && !paused && !p.Only.Narrows():
-			unused[g.ID] = true
-		}
+	rows, err := p.rowsNaming(ctx, unused)
+	if err != nil {
+		return nil, err
 	}
-	if len(unused) == 0 {
-		return nil
-	}
-	return p.planGroupDeletes(ctx, unused)
+	return append(creates, diff.GroupDeletes(plans, unused, rows)...), nil
 }
 
-func pendingIn(c *Change) mapping.ID {
-	switch {
-	case c.Record.IsPending():
-		return c.Record
-	case c.Grantee.IsPending():
-		return c.Grantee
+// rowsNaming reads the groups' members, their places in other groups, and their rows on
+// the rules' objects.
+func (p *pass) rowsNaming(ctx context.Context, groups []mapping.ManagedGroup) ([]Row, error) {
+	set := map[mapping.ID]bool{}
+	for _, g := range groups {
+		set[g.ID] = true
 	}
-	return mapping.ID{}
-}
-
-// planGroupDeletes keeps an unused group that a person has shared a record with
-// or put in another group, since deleting it would undo their work.
-func (p *pass) planGroupDeletes(ctx context.Context, unused map[mapping.ID]bool) error {
-	ids := sortedIDs(unused)
+	ids := sortedIDs(set)
 	queries := []RowQuery{{Table: mapping.Members(), Records: ids}}
 	tables := slices.Clone(p.facts.Tables)
 	for _, table := range p.facts.Tables {
@@ -151,29 +70,29 @@ func (p *pass) planGroupDeletes(ctx context.Context, unused map[mapping.ID]bool)
 		queries = append(queries, RowQuery{Table: table, Grantees: ids})
 	}
 	found, err := p.org.Rows(ctx, queries)
-	if err != nil {
-		return err
+	return slices.Concat(found...), err
+}
+
+// withoutDeleted gives the groups that the changes have not deleted.
+func withoutDeleted(groups []mapping.ManagedGroup, changes []*GroupChange) []mapping.ManagedGroup {
+	gone := map[mapping.ID]bool{}
+	for _, g := range changes {
+		gone[g.ID] = g.Op == Delete && g.Status == Done
 	}
-	deletes := map[mapping.ID]*Change{}
-	for _, c := range changes(p.plans) {
-		if c.Op == Delete && (unused[c.Record] || unused[c.Grantee]) {
-			deletes[c.Row] = c
-		}
-	}
-	after, inUse := map[mapping.ID][]*Change{}, map[mapping.ID]bool{}
-	for _, row := range slices.Concat(found...) {
-		for _, group := range []mapping.ID{row.Record, row.Grantee} {
-			if c := deletes[row.ID]; c != nil {
-				after[group] = append(after[group], c)
-			} else {
-				inUse[group] = true
+	return slices.DeleteFunc(groups, func(g mapping.ManagedGroup) bool { return gone[g.ID] })
+}
+
+// identify puts the new groups' Ids in what is desired. A poll revokes what was
+// desired before and is no longer, and could not find a row by a pending Id.
+func identify(desired *mapping.Result, made map[mapping.ID]mapping.ID) {
+	for _, shares := range desired.Shares {
+		for i := range shares {
+			if s := &shares[i]; s.Record.IsPending() {
+				s.Record = cmp.Or(made[s.Record], s.Record)
+			} else if s.Grantee.IsPending() {
+				s.Grantee = cmp.Or(made[s.Grantee], s.Grantee)
 			}
 		}
+		slices.SortFunc(shares, func(a, b mapping.Share) int { return a.Compare(b.Key) })
 	}
-	for _, g := range p.notes.Groups {
-		if unused[g.ID] && !inUse[g.ID] {
-			p.groups = append(p.groups, &GroupChange{ManagedGroup: g, Op: Delete, after: after[g.ID]})
-		}
-	}
-	return nil
 }

@@ -3,6 +3,8 @@ package reconcile
 import (
 	"slices"
 
+	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/order"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -17,9 +19,9 @@ type Filter struct {
 // Narrows reports whether any field is set.
 func (f Filter) Narrows() bool { return len(f.Rules)+len(f.Users)+len(f.Records) > 0 }
 
-// narrow voids the changes that the filter leaves out. A grant that a chosen
+// narrow omits the changes that the filter leaves out. A grant that a chosen
 // revocation waits for is made too.
-func (p *pass) narrow() {
+func (p *pass) narrow(plans []*diff.Plan, schedule *order.Schedule) {
 	f := p.Only
 	if !f.Narrows() {
 		return
@@ -29,7 +31,7 @@ func (p *pass) narrow() {
 		switch {
 		case table == mapping.Members() && slices.Contains(f.Users, key.Grantee):
 			usersGroups[key.Record] = true
-		case p.managed.has(key.Grantee) && slices.Contains(f.Records, key.Record):
+		case p.managed.Has(key.Grantee) && slices.Contains(f.Records, key.Record):
 			recordsGroups[key.Grantee] = true
 		}
 	}
@@ -39,21 +41,19 @@ func (p *pass) narrow() {
 			link(table, s.Key)
 		}
 	}
-	for plan, c := range changes(p.plans) {
+	for plan, c := range diff.Changes(plans) {
 		link(plan.Table, c.Key)
 	}
-	for plan, c := range changes(p.plans) {
+	for plan, c := range diff.Changes(plans) {
 		user := len(f.Users) == 0 || slices.Contains(f.Users, c.Grantee) || usersGroups[c.Grantee]
 		record := len(f.Records) == 0 || slices.Contains(f.Records, c.Record) || recordsGroups[c.Record]
-		if !user || !record || !p.ofRules(plan.Table, c) {
-			c.Status = void
+		if c.Status == Planned && (!user || !record || !p.ofRules(plan.Table, c)) {
+			c.Status = diff.Omitted
 		}
 	}
-	for loss, h := range p.waits {
-		for i, grant := range h.grants {
-			if loss.Status != void && !h.keeps[i].IsZero() && !grant.Revokes() {
-				grant.Status = Planned
-			}
+	for grant := range schedule.Replacements() {
+		if grant.Status == diff.Omitted && !grant.Revokes() {
+			grant.Status = Planned
 		}
 	}
 }
@@ -65,7 +65,7 @@ func (p *pass) ofRules(table mapping.Table, c *Change) bool {
 	if len(p.Only.Rules) == 0 || slices.ContainsFunc(p.Only.Rules, c.Rules.Has) {
 		return true
 	}
-	if g, ok := p.groupOf(table, c.Key); ok {
+	if g, ok := p.managed.Of(table, c.Key); ok {
 		return slices.Contains(p.Only.Rules, g.Rule)
 	}
 	return c.Rules == mapping.RuleSet{} && slices.ContainsFunc(p.facts.Input.Rules, func(r mapping.Rule) bool {

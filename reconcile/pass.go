@@ -2,10 +2,11 @@
 //
 // A pass flows one way:
 //
-//	read the org → desired → diff → gate → write → ledger
+//	read → derive → diff → gate → order → write
 //
-// The diff (diff.go, claim.go), the gate (internal/gate) and the order of writes
-// (handover.go) are pure. The rest runs over the Org and Ledger interfaces.
+// This package reads, over the Org and Ledger interfaces, and hands each stage's values to
+// the next. The stages are packages of their own: mapping, and diff, gate, order and write
+// under internal. Only the last does I/O.
 //
 // Two rules make a crash at any point harmless. Every write's intent is in the
 // ledger before it is sent, and every pass settles the ledger against the rows
@@ -16,11 +17,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/gate"
+	"github.com/syncd-sharing/syncd/internal/order"
 	"github.com/syncd-sharing/syncd/internal/sharesource"
+	"github.com/syncd-sharing/syncd/internal/write"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -38,54 +45,7 @@ func New(cfg *config.Config, org Org, now func() time.Time) *Syncer {
 	return &Syncer{cfg: cfg, org: org, now: now}
 }
 
-// Request says what kind of pass to run. The zero value is a full pass.
-type Request struct {
-	// DryRun writes nothing, to the org or to the ledger.
-	DryRun bool
-	// Poll looks only at what has changed since this Syncer's last pass, if it can.
-	Poll bool
-	// Patient is for a daemon. It leaves a row that keeps failing until its next try is
-	// due, counts a window's revocations together, and keeps what a later poll needs.
-	Patient bool
-	// NoRevoke holds every revocation.
-	NoRevoke bool
-	// Approve is the digest of revocations that are to be made whatever the limits.
-	Approve string
-	Only    Filter
-	// Progress, if set, is told how many of the changes have been sent.
-	Progress func(done, total int)
-}
-
-// Result is what a pass did or, for a dry run, would do.
-type Result struct {
-	// Poll is set if only what had changed was looked at.
-	Poll bool
-	// Digest approves all that the pass holds or, if that is nothing, all its revocations.
-	Digest  string
-	Tables  []*TablePlan
-	Groups  []*GroupChange
-	Skipped []mapping.Skip
-	// Holds is oldest first. Hold is all of them as one, and nil if there are none.
-	Holds []Hold
-	Hold  *Hold
-	// Strays is the rows that may be ours, and that the pass could not revoke if so.
-	Strays []Strays
-	// Halt says why the pass stopped writing early, if it did.
-	Halt     *Problem
-	Warnings []string
-	// WriteCalls is, for a dry run, about how many calls the writes would take.
-	WriteCalls int
-}
-
-// Strays counts the Manual rows on an object that syncd's own user modified last, and
-// that the ledger does not know, as after it was lost.
-type Strays struct {
-	Object string
-	Rows   int
-	User   mapping.ID
-}
-
-// pass is the state of one run of a Syncer.
+// pass is one run of a Syncer: what it has read, which the stages get as values.
 type pass struct {
 	Request
 	cfg    *config.Config
@@ -99,20 +59,24 @@ type pass struct {
 	desired *mapping.Result
 	// sourceParts says how much of each source that is a share row is not ours.
 	sourceParts map[mapping.ID]sharesource.Part
-	managed     managedGroups
-	scope       scope
+	// managed is the groups that are ours, and former those of them that are not wanted.
+	managed diff.Groups
+	former  []mapping.ManagedGroup
+	scope   scope
 	// touched is the records that a poll has found changed.
 	touched map[mapping.ID]bool
 	// census covers all rows, also those that a poll does not read.
-	census map[mapping.Table]census
+	census map[mapping.Table]diff.Census
 
-	plans    []*TablePlan
-	groups   []*GroupChange
-	waits    map[*Change]*handover
-	setbacks map[setbackKey]Setback
-	// judged is the revocations that the gate has seen, sorted.
-	judged []judged
 	result Result
+}
+
+// work is the changes of a pass, once it is decided which go ahead and in what order.
+type work struct {
+	plans    []*diff.Plan
+	groups   []*GroupChange
+	schedule *order.Schedule
+	checked  gate.Checked
 }
 
 // Run makes one pass. With an error and no Result, nothing was written. With
@@ -129,28 +93,20 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	if err := p.readAll(ctx); err != nil {
+	if err := p.survey(ctx); err != nil {
 		return nil, err
 	}
-	if err := p.plan(ctx); err != nil {
+	plans, err := p.compare(ctx)
+	if err != nil {
 		return nil, err
 	}
-	return s.conclude(ctx, p)
-}
-
-// conclude writes a planned pass.
-func (s *Syncer) conclude(ctx context.Context, p *pass) (*Result, error) {
-	if p.DryRun {
-		p.reviewSkips(ctx)
-		p.result.WriteCalls = estimateWrites(p.plans, len(p.groups), p.cfg.Limits.Write, p.notes.Pace.within(p.mostRows()))
-		return p.finish(), nil
+	p.warnOfLostNames()
+	p.takeCensus(nil, plans)
+	w, err := p.decide(ctx, plans)
+	if err != nil {
+		return nil, err
 	}
-	err := p.apply(ctx)
-	result := p.finish()
-	if s.last = nil; err == nil && p.Patient && s.cfg.Poll > 0 && !p.Only.Narrows() {
-		s.last = p.remember(result)
-	}
-	return result, err
+	return s.conclude(ctx, p, w)
 }
 
 func (s *Syncer) begin(ctx context.Context, ledger Ledger, req Request) (*pass, error) {
@@ -162,35 +118,56 @@ func (s *Syncer) begin(ctx context.Context, ledger Ledger, req Request) (*pass, 
 	return p, p.finishJobs(ctx)
 }
 
-// plan decides which of the changes go ahead.
-func (p *pass) plan(ctx context.Context) error {
-	p.waits = handovers(p.plans, p.desired, p.managed)
-	p.narrow()
-	if err := p.planGroups(ctx); err != nil {
-		return err
+// decide works out what the changes wait for, and which of them go ahead.
+func (p *pass) decide(ctx context.Context, plans []*diff.Plan) (w work, err error) {
+	w.plans = plans
+	w.schedule = order.New(order.Input{
+		Plans: plans, Groups: p.managed, Tables: slices.Collect(maps.Keys(p.desired.Shares)),
+		Wanted: func(table mapping.Table) iter.Seq[mapping.Share] { return slices.Values(p.desired.Shares[table]) },
+	})
+	p.narrow(plans, w.schedule)
+	if w.groups, err = p.planGroups(ctx, plans); err != nil {
+		return w, err
 	}
-	p.applySetbacks()
-	err := p.guard()
-	for _, plan := range p.plans {
-		plan.policy.takesOver = p.result.Hold == nil && !p.NoRevoke && !p.Only.Narrows()
+	if w.checked, err = p.check(plans); err != nil {
+		return w, err
 	}
-	return err
+	w.schedule.AwaitInstead(w.checked.Raises)
+	for _, plan := range plans {
+		plan.TakesOver = p.result.Hold == nil && !p.NoRevoke && !p.Only.Narrows()
+	}
+	return w, nil
+}
+
+// conclude writes the work, unless the pass is a dry run.
+func (s *Syncer) conclude(ctx context.Context, p *pass, w work) (*Result, error) {
+	if p.DryRun {
+		p.reviewSkips(ctx, w.plans)
+		p.result.WriteCalls = write.Estimate(w.plans, len(w.groups), p.cfg.Limits, p.notes.Pace)
+		return p.finish(w), nil
+	}
+	err := p.apply(ctx, w)
+	result := p.finish(w)
+	if s.last = nil; err == nil && p.Patient && s.cfg.Poll > 0 && !p.Only.Narrows() {
+		s.last = p.remember(result)
+	}
+	return result, err
 }
 
 func (p *pass) warn(format string, args ...any) {
 	p.result.Warnings = append(p.result.Warnings, fmt.Sprintf(format, args...))
 }
 
-// finish tidies the plans into the result.
-func (p *pass) finish() *Result {
-	for _, plan := range p.plans {
-		plan.Changes = slices.DeleteFunc(plan.Changes, func(c *Change) bool { return c.Status == void })
-		plan.sort()
-	}
-	p.result.Tables = p.plans
-	p.result.Groups = slices.DeleteFunc(p.groups, func(g *GroupChange) bool { return g.Status == void })
-	p.result.Skipped = p.desired.Skipped
-	p.result.Warnings = append(slices.Clone(p.facts.Warnings), p.result.Warnings...)
+// finish tidies the work into the result.
+func (p *pass) finish(w work) *Result {
 	result := p.result
+	for _, plan := range w.plans {
+		plan.Changes = slices.DeleteFunc(plan.Changes, func(c *Change) bool { return !diff.Reported(c.Status) })
+		plan.Sort()
+		result.Tables = append(result.Tables, &TablePlan{plan.Table, plan.Changes, plan.Unchanged})
+	}
+	result.Groups = slices.DeleteFunc(w.groups, func(g *GroupChange) bool { return !diff.Reported(g.Status) })
+	result.Skipped = p.desired.Skipped
+	result.Warnings = append(slices.Clone(p.facts.Warnings), result.Warnings...)
 	return &result
 }

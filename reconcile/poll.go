@@ -2,10 +2,13 @@ package reconcile
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/sharesource"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -14,7 +17,7 @@ import (
 type memory struct {
 	at      time.Time
 	desired *mapping.Result
-	census  map[mapping.Table]census
+	census  map[mapping.Table]diff.Census
 	// sourceParts lasts as long as the source records that it is about.
 	sourceParts map[mapping.ID]sharesource.Part
 	// retryAt is when the first refused row is due another try, or zero.
@@ -56,19 +59,21 @@ func (s *Syncer) poll(ctx context.Context, ledger Ledger, req Request) (*Result,
 	}
 	recheck := reached(last.recheckAt, p.now)
 	p.scope = last.dirty(p.desired, recheck)
-	if err := p.compare(ctx); err != nil {
+	plans, err := p.compare(ctx)
+	if err != nil {
 		return nil, err
 	}
-	p.takeCensus(last.census)
-	carried := p.carryHeld(last)
-	if err := p.plan(ctx); err != nil {
+	p.takeCensus(last.census, plans)
+	plans, carried := p.carryHeld(last, plans)
+	w, err := p.decide(ctx, plans)
+	if err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(carried, func(c *Change) bool { return c.Status != Held }) {
 		// Held revocations may now go ahead, but their rows were not read.
 		return nil, ErrStale
 	}
-	result, err := s.conclude(ctx, p)
+	result, err := s.conclude(ctx, p, w)
 	// Other work does not put off the look at the doubtful rows.
 	if s.last != nil && !recheck && !last.recheckAt.IsZero() && last.recheckAt.Before(s.last.recheckAt) {
 		s.last.recheckAt = last.recheckAt
@@ -127,9 +132,9 @@ func (m *memory) dirty(desired *mapping.Result, recheck bool) scope {
 	}
 	for table, c := range m.census {
 		if recheck {
-			dirty[table] = append(dirty[table], c.doubtful...)
+			dirty[table] = append(dirty[table], c.Doubtful...)
 		}
-		for _, key := range c.dormant {
+		for _, key := range c.Dormant {
 			if m.touched[key.Record] {
 				dirty[table] = append(dirty[table], key)
 			}
@@ -153,25 +158,25 @@ func (m *memory) dirty(desired *mapping.Result, recheck bool) scope {
 }
 
 // carryHeld adds the held revocations that this poll did not look at, so that
-// the gate sees what a full pass would. It returns them.
-func (p *pass) carryHeld(last *memory) (carried []*Change) {
+// the gate sees what a full pass would. It returns the plans, and those changes.
+func (p *pass) carryHeld(last *memory, plans []*diff.Plan) (all []*diff.Plan, carried []*Change) {
 	for old, c := range changes(last.open.Tables) {
 		if c.Status != Held || p.scope.has(old.Table, c.Key) {
 			continue
 		}
-		i, found := slices.BinarySearchFunc(p.plans, old.Table, func(t *TablePlan, table mapping.Table) int { return t.Compare(table) })
+		i, found := slices.BinarySearchFunc(plans, old.Table, func(t *diff.Plan, table mapping.Table) int { return t.Compare(table) })
 		if !found {
-			p.plans = slices.Insert(p.plans, i, &TablePlan{Table: old.Table, policy: p.policy(old.Table)})
+			plans = slices.Insert(plans, i, &diff.Plan{Table: old.Table, Policy: p.policy(old.Table, p.desired)})
 		}
 		// The gate judges it again. Any raise that came with it has been made.
 		again := *c
 		again.Status, again.Seen = Planned, c.Seen.Max(c.To)
-		p.plans[i].Changes, carried = append(p.plans[i].Changes, &again), append(carried, &again)
+		plans[i].Changes, carried = append(plans[i].Changes, &again), append(carried, &again)
 	}
-	for _, plan := range p.plans {
-		plan.sort()
+	for _, plan := range plans {
+		plan.Sort()
 	}
-	return carried
+	return plans, carried
 }
 
 func (p *pass) remember(result *Result) *memory {
@@ -181,23 +186,18 @@ func (p *pass) remember(result *Result) *memory {
 	}
 	m.open.Poll, m.open.Halt, m.open.Tables = true, nil, nil
 	m.open.Groups = slices.DeleteFunc(slices.Clone(result.Groups), func(g *GroupChange) bool { return g.Status == Done })
-	next := make(map[setbackKey]time.Time, len(p.notes.Setbacks))
-	for _, s := range p.notes.Setbacks {
-		next[setbackKey{s.Table, s.Key, s.To}] = s.Next
-	}
+	backoffs := gate.Index(p.notes.Setbacks)
 	for _, plan := range result.Tables {
-		open, census := &TablePlan{Table: plan.Table}, m.census[plan.Table].update(func(mapping.Key) bool { return false }, plan.unanswered)
+		open, census := &TablePlan{Table: plan.Table}, m.census[plan.Table]
 		for _, c := range plan.Changes {
 			if c.Status == Done {
-				if c.standsFor == 0 {
-					census.settled(c.Key, !c.want.IsZero(), !c.Kept.Covers(c.To))
-				}
+				census.Made(c)
 				continue
 			}
 			open.Changes = append(open.Changes, c)
-			at, known := next[setbackKey{plan.Table, c.Key, c.To}]
-			if known && (c.Status == Failed || c.Status == Skipped) && (m.retryAt.IsZero() || at.Before(m.retryAt)) {
-				m.retryAt = at
+			b, known := backoffs.Of(plan.Table, c)
+			if known && (c.Status == Failed || c.Status == Skipped) && (m.retryAt.IsZero() || b.Next.Before(m.retryAt)) {
+				m.retryAt = b.Next
 			}
 		}
 		if m.census[plan.Table] = census; open.Changes != nil {
@@ -210,16 +210,29 @@ func (p *pass) remember(result *Result) *memory {
 
 // nextRecheck gives the time to look for writes that have committed late, or zero. The
 // wait is as long as the newest is old, so there are about ten looks.
-func nextRecheck(all map[mapping.Table]census, now time.Time) time.Time {
+func nextRecheck(all map[mapping.Table]diff.Census, now time.Time) time.Time {
 	var newest int64
 	for _, c := range all {
-		if len(c.doubtful) > 0 {
-			newest = max(newest, c.doubtUntil)
+		if len(c.Doubtful) > 0 {
+			newest = max(newest, c.DoubtUntil)
 		}
 	}
 	if newest == 0 {
 		return time.Time{}
 	}
 	left := time.Unix(newest, 0).Sub(now)
-	return now.Add(min(doubtPeriod-left, left))
+	return now.Add(min(diff.DoubtPeriod-left, left))
+}
+
+// changes yields every change of a result's tables, with its table.
+func changes(tables []*TablePlan) iter.Seq2[*TablePlan, *Change] {
+	return func(yield func(*TablePlan, *Change) bool) {
+		for _, table := range tables {
+			for _, c := range table.Changes {
+				if !yield(table, c) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -97,67 +96,13 @@ type RowQuery struct {
 	First, Last mapping.ID
 	// OthersSince keeps the rows that someone else has changed since then.
 	OthersSince time.Time
-	// Veils asks instead for the system rows that can hide the table's rows. With
-	// no Records, it asks only for those that show a hidden row's levels.
+	// Veils asks instead for the system rows, Owner and ImplicitParent, into which
+	// Salesforce may compress the table's rows. With no Records, it asks only for those
+	// that show more than an implicit share gives.
 	Veils bool
 	// Splits is records at which a large read may be cut into parallel ranges.
 	Splits []mapping.ID
 }
-
-// Row is a share row or group member in the org.
-type Row struct {
-	mapping.Key
-	ID, ModifiedBy mapping.ID
-	Levels         mapping.Levels
-	// Owner marks the Owner row among veils.
-	Owner bool
-
-	// veiled marks a row that was not read, but is taken to lie behind a veil.
-	veiled bool
-}
-
-// Outcome is what became of one write.
-type Outcome struct {
-	Verdict Verdict
-	// ID is the row that a create made or overwrote.
-	ID mapping.ID
-	// Problem is set unless the row was Written.
-	Problem *Problem
-}
-
-// Verdict sorts outcomes by what the pass does about them.
-type Verdict uint8
-
-// The verdicts.
-const (
-	Written Verdict = iota
-	// Unknown may or may not have been written.
-	Unknown
-	// Gone found no such row or record.
-	Gone
-	// Trivial was refused as adding nothing to the org default.
-	Trivial
-	// Inactive was refused because the user is inactive.
-	Inactive
-	// Needed is a delete refused because access to a child record needs the row.
-	Needed
-	// Refused was refused for another reason that will last.
-	Refused
-	// Busy was refused for a reason that should pass, such as a lock.
-	Busy
-	// Halted was not sent, and no more should be.
-	Halted
-)
-
-// Problem says why a change was not made.
-type Problem struct {
-	// Code is Salesforce's error code, or a cause of syncd's own in lower case.
-	Code    string
-	Message string
-}
-
-// Error lets an Org say why a read failed.
-func (p *Problem) Error() string { return p.Message }
 
 // Ledger is what passes remember. Each method is atomic and durable.
 type Ledger interface {
@@ -179,22 +124,11 @@ type Notes struct {
 	// Groups is the managed groups, with a zero ID until they are known to exist.
 	Groups []mapping.ManagedGroup
 	// Jobs is the Bulk jobs that may still be running.
-	Jobs     []string
+	Jobs []string
+	// Setbacks is the backoffs of the changes that Salesforce has refused.
 	Setbacks []Setback
 	// Gate is the holds and what counts toward the next one. A Ledger that does not
 	// keep it has each pass judged alone.
 	Gate GateState
 	Pace Pace
-}
-
-// GateState is for a Ledger to keep whole; encoding/json can do that.
-type GateState = gate.State
-
-// Entry is one update of a table's claims.
-type Entry struct {
-	Table mapping.Table
-	Put   []Claim
-	Drop  []mapping.Key
-	// Made is the changes to add to the history.
-	Made []*Change
 }

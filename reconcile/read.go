@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/sharesource"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -24,19 +24,6 @@ func (s scope) has(table mapping.Table, key mapping.Key) bool {
 	}
 	_, found := slices.BinarySearchFunc(s[table], key, mapping.Key.Compare)
 	return found
-}
-
-// readAll reads everything and compares it.
-func (p *pass) readAll(ctx context.Context) error {
-	if err := p.survey(ctx); err != nil {
-		return err
-	}
-	if err := p.compare(ctx); err != nil {
-		return err
-	}
-	p.warnOfLostNames()
-	p.takeCensus(nil)
-	return nil
 }
 
 // warnOfLostNames speaks up for a fixed grantee that stands for nobody, as after a
@@ -72,7 +59,7 @@ func (p *pass) desire(ctx context.Context, known map[mapping.ID]sharesource.Part
 }
 
 // compare diffs every table in scope.
-func (p *pass) compare(ctx context.Context) error {
+func (p *pass) compare(ctx context.Context) (plans []*diff.Plan, err error) {
 	var tables []mapping.Table
 	var queries []RowQuery
 	for _, table := range p.facts.Tables {
@@ -88,49 +75,18 @@ func (p *pass) compare(ctx context.Context) error {
 	}
 	rows, err := p.org.Rows(ctx, queries)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for i, table := range tables {
-		state := tableState{desired: p.desired.Shares[table], rows: rows[i]}
+		in := diff.Input{Wanted: p.desired.Shares[table], Rows: rows[i]}
 		rows[i] = nil
-		plan, err := p.diffTable(ctx, table, state, p.scope[table])
+		plan, err := p.diffTable(ctx, table, in, p.scope[table])
 		if err != nil {
-			return err
-		}
-		p.plans = append(p.plans, plan)
-	}
-	return nil
-}
-
-// diffTable adds the ledger's view to what was read, and diffs the keys, or all
-// for nil.
-func (p *pass) diffTable(ctx context.Context, table mapping.Table, s tableState, keys []mapping.Key) (plan *TablePlan, err error) {
-	s.rows = sortRows(s.rows)
-	if table == mapping.Members() {
-		s.rows = slices.DeleteFunc(s.rows, func(r Row) bool { return !p.managed.has(r.Record) })
-	}
-	if keys != nil {
-		s.rows = pick(s.rows, keys, func(r Row) mapping.Key { return r.Key })
-		s.desired = pick(s.desired, keys, func(s mapping.Share) mapping.Key { return s.Key })
-	}
-	if s.claims, err = p.ledger.Claims(ctx, table, keys); err != nil {
-		return nil, err
-	}
-	policy := p.policy(table)
-	if err := p.findRecords(ctx, table, &s, policy); err != nil {
-		return nil, err
-	}
-	if table.Reason == config.Manual {
-		if s.veils, err = p.veils(ctx, table, s.missing(policy)); err != nil {
 			return nil, err
 		}
-		if err := p.addTellingVeils(ctx, table, &s); err != nil {
-			return nil, err
-		}
+		plans = append(plans, plan)
 	}
-	plan = diff(table, policy, s)
-	plan.fresh = keys != nil
-	return plan, nil
+	return plans, nil
 }
 
 // pick gives the items that have one of the keys. Both are sorted.

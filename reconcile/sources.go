@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/sharesource"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -34,7 +35,7 @@ func (p *pass) readSourceParts(ctx context.Context, in mapping.Input, known map[
 		return nil, nil
 	}
 	// Policies need the org defaults, which no rule changes.
-	p.desired = mapping.Desired(mapping.Input{Defaults: in.Defaults, Users: in.Users})
+	defaults := mapping.Desired(mapping.Input{Defaults: in.Defaults, Users: in.Users})
 	managed := map[mapping.ID]bool{}
 	for _, g := range in.Groups {
 		managed[g.ID] = g.Managed
@@ -48,26 +49,26 @@ func (p *pass) readSourceParts(ctx context.Context, in mapping.Input, known map[
 		}
 	}
 	for table, rows := range unknown {
-		s := tableState{rows: sortRows(rows)}
+		s := diff.Input{Rows: diff.SortRows(rows)}
 		var keys []mapping.Key
-		for i := 0; len(s.rows) <= fewSourceRows && i < len(s.rows); i++ {
-			keys = append(keys, s.rows[i].Key)
+		for i := 0; len(s.Rows) <= fewSourceRows && i < len(s.Rows); i++ {
+			keys = append(keys, s.Rows[i].Key)
 		}
 		var err error
-		if s.claims, err = p.ledger.Claims(ctx, table, keys); err != nil {
+		if s.Claims, err = p.ledger.Claims(ctx, table, keys); err != nil {
 			return nil, err
 		}
-		for plan := (&TablePlan{policy: p.policy(table)}); len(s.rows) > 0; {
-			_, row, stored := s.next()
-			if row == nil {
+		policy := p.policy(table, defaults)
+		for m := range s.Matches() {
+			if m.Row == nil {
 				continue
 			}
-			part := sharesource.Part{Object: table.Object, Levels: row.Levels}
+			part := sharesource.Part{Object: table.Object, Levels: m.Row.Levels}
 			// A row that may be ours is not taken for a person's.
-			if claim := plan.settle(nil, row, stored); !plan.policy.owned && !claim.Stray {
-				part.Kept = claim.Kept
+			if kept, stray := policy.NotOurs(m.Row, m.Claim); !stray {
+				part.Kept = kept
 			}
-			parts[row.ID] = part
+			parts[m.Row.ID] = part
 		}
 	}
 	return parts, nil

@@ -276,7 +276,7 @@ func TestNothingIsWrittenThatTheLedgerCannotRecord(t *testing.T) {
 }
 
 func TestAPassThatIsToldToStopRecordsTheCallInFlight(t *testing.T) {
-	r := newRig(t, mocksf.Options{}, "")
+	r := newRig(t, mocksf.Options{}, "limits: {concurrency: 1}")
 	ctx, stop := context.WithCancel(t.Context())
 	r.observe = func(c mocksf.Call) {
 		if c.RowsWritten > 1 {

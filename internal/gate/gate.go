@@ -1,5 +1,6 @@
-// Package gate decides which revocations may be made now, and which wait for a
-// person. It is pure.
+// Package gate decides which changes may be made now. BackOff keeps back those that
+// Salesforce has lately refused, and Check the revocations that wait for a person. It
+// is pure.
 //
 // A revocation that is due is in one of three states:
 //

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/org"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -190,16 +191,18 @@ func (s *standing) others(name namer) (all []Access) {
 
 // notOurs gives the part of a row that a pass would leave alone.
 func (s *standing) notOurs(row org.ShareRow, def mapping.Default) mapping.Levels {
-	shared := slices.ContainsFunc(s.rules, func(r *org.RuleView) bool { return entriesOn(r, s.object) != nil })
-	owned := !slices.Contains(s.notes.Tentative, row.Table) || slices.ContainsFunc(s.rules, func(r *org.RuleView) bool { return slices.Contains(mapping.Tables(r.Rule), row.Table) })
-	claim := s.claims[rowKey{row.Table, row.Key}]
-	switch manual := row.Reason == config.Manual; {
-	case !slices.Contains(s.tables, row.Table):
+	if !slices.Contains(s.tables, row.Table) {
 		return row.Levels
-	case manual && s.exclusive && shared, !manual && (owned || (claim == nil && row.ModifiedBy == s.self)):
-		return mapping.Levels{}
 	}
-	return row.PersonsPart(claim, s.self, def)
+	setting := diff.Setting{
+		Self: s.self, Exclusive: s.exclusive, Noted: s.notes.Tables, Tentative: s.notes.Tentative,
+		DefaultFor: func(string, mapping.ID) mapping.Default { return def },
+	}
+	for _, r := range s.rules {
+		setting.Rules = append(setting.Rules, r.Rule)
+	}
+	part, _ := setting.Policy(row.Table).NotOurs(&row.Row, s.claims[rowKey{row.Table, row.Key}])
+	return part
 }
 
 // leftover says why a row of ours still gives a user more than the rules do.

@@ -67,7 +67,7 @@ var (
 	laterClaim = reconcile.Claim{
 		Key: mapping.Key{Record: id("00100000000000b"), Grantee: id("005000000000011")}, Seen: mixed, Kept: read, Stray: true, Deleted: 50_000,
 	}
-	pace      = reconcile.Pace{Rows: 62, Patience: 24}
+	pace      = reconcile.Pace{Rows: 62, GrowAfter: 24}
 	gateState = gate.State{
 		Holds: []gate.Hold{{
 			Set: gate.Set{Digest: "3f2a9c0d1e4b5a67", Changes: []gate.Change{

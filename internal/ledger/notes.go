@@ -80,7 +80,7 @@ func (l *Ledger) readNotes(ctx context.Context) (notes reconcile.Notes, err erro
 	number := func(key string, into *int) reading {
 		return reading{"SELECT CAST(value AS INTEGER) FROM meta WHERE key = '" + key + "'", func(rows *sql.Rows) error { return rows.Scan(into) }}
 	}
-	err = l.eachOf(ctx, number("pace_rows", &notes.Pace.Rows), number("pace_patience", &notes.Pace.Patience),
+	err = l.eachOf(ctx, number("pace_rows", &notes.Pace.Rows), number("pace_patience", &notes.Pace.GrowAfter),
 		reading{"SELECT object, reason, watched = 2 FROM share_tables WHERE watched ORDER BY id", func(rows *sql.Rows) error {
 			var t mapping.Table
 			var tentative bool
@@ -147,7 +147,7 @@ func (l *Ledger) SaveNotes(ctx context.Context, notes reconcile.Notes) error {
 		b.exec(setMeta, "org", l.org.String())
 		b.exec(setMeta, "revision", rand.Text())
 		b.exec(setMeta, "pace_rows", notes.Pace.Rows)
-		b.exec(setMeta, "pace_patience", notes.Pace.Patience)
+		b.exec(setMeta, "pace_patience", notes.Pace.GrowAfter)
 		b.exec("UPDATE share_tables SET watched = false")
 		for _, table := range notes.Tables {
 			b.exec("UPDATE share_tables SET watched = 1 + ? WHERE id = ?", slices.Contains(notes.Tentative, table), b.tableID(table))

@@ -1,4 +1,4 @@
-package reconcile
+package write
 
 import "testing"
 
@@ -51,7 +51,7 @@ func TestPaceIsRememberedAndRecovers(t *testing.T) {
 	if n := timeOuts(next, 100, 100); n > 0 {
 		t.Errorf("the next pass, from %+v, has %d time-outs", known, n)
 	}
-	timeOuts(next, mostPatience, batchSize)
+	timeOuts(next, longestGrowAfter, batchSize)
 	if pace, _ := next.learnt(); pace != (Pace{}) {
 		t.Errorf("once the org is fast again: %+v", pace)
 	}

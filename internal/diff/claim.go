@@ -1,4 +1,4 @@
-package reconcile
+package diff
 
 import (
 	"time"
@@ -6,9 +6,9 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// doubtPeriod is how long after it was sent a write may still commit.
+// DoubtPeriod is how long after it was sent a write may still commit.
 // Salesforce ends a call after ten minutes.
-const doubtPeriod = 15 * time.Minute
+const DoubtPeriod = 15 * time.Minute
 
 // Claim is the ledger's record of a row that syncd has a part in.
 type Claim struct {
@@ -39,8 +39,8 @@ type Claim struct {
 	Rules      mapping.RuleSet
 }
 
-// Veil says how a claimed row relates to a system row with the same key.
-// Salesforce may show the two as one.
+// Veil says whether a system row hides a claimed row. Salesforce may compress a Manual
+// row and an Owner or implicit share of the same key into one row.
 type Veil uint8
 
 // The states of a claim's row.

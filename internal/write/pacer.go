@@ -1,4 +1,4 @@
-package reconcile
+package write
 
 import "sync"
 
@@ -7,8 +7,8 @@ const (
 	smallestLockedBatch = 50
 	// calmCalls is how many calls in a row must go well before the pace rises.
 	calmCalls = 3
-	// mostPatience is the most full calls before a size that has timed out is tried again.
-	mostPatience = 192
+	// longestGrowAfter is the most full calls before a size that has timed out is tried again.
+	longestGrowAfter = 192
 )
 
 // Pace is what passes have learnt about the size of write that the org can finish.
@@ -16,8 +16,8 @@ const (
 type Pace struct {
 	// Rows is the most to send in one call.
 	Rows int
-	// Patience is how many calls of that size must succeed before it is doubled.
-	Patience int
+	// GrowAfter is how many calls of that size must succeed before it is doubled.
+	GrowAfter int
 }
 
 // pacer sets the size of writes and the number in flight.
@@ -41,12 +41,12 @@ type pacer struct {
 
 func newPacer(concurrency, mostRows int, known Pace) *pacer {
 	p := &pacer{changed: sync.NewCond(&sync.Mutex{}), batch: mostRows, limit: concurrency, mostRows: mostRows, mostCalls: concurrency}
-	p.Pace = Pace{known.within(mostRows), max(known.Patience, calmCalls)}
+	p.Pace = Pace{within(known, mostRows), max(known.GrowAfter, calmCalls)}
 	return p
 }
 
 // within gives the size of a write, where the config allows so many rows.
-func (p Pace) within(mostRows int) int {
+func within(p Pace, mostRows int) int {
 	if p.Rows <= 0 {
 		return mostRows
 	}
@@ -120,7 +120,7 @@ func (p *pacer) leave(rows int, a answer) {
 func (p *pacer) cut(rows int) {
 	to := max(rows/4, 1)
 	if p.proven > 0 && rows > p.proven {
-		to, p.Patience = p.proven, min(p.Patience*8, mostPatience)
+		to, p.GrowAfter = p.proven, min(p.GrowAfter*8, longestGrowAfter)
 	}
 	// A call that was sent before the last cut says nothing new.
 	if rows <= p.Rows && to < p.Rows {
@@ -131,9 +131,9 @@ func (p *pacer) cut(rows int) {
 
 func (p *pacer) grow() {
 	if p.proven > 0 {
-		p.proven, p.Patience = 0, calmCalls
+		p.proven, p.GrowAfter = 0, calmCalls
 	}
-	if p.fullCalls++; p.fullCalls >= p.Patience && p.Rows < p.mostRows {
+	if p.fullCalls++; p.fullCalls >= p.GrowAfter && p.Rows < p.mostRows {
 		p.proven, p.Rows, p.fullCalls = p.Rows, min(p.Rows*2, p.mostRows), 0
 	}
 }

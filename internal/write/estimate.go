@@ -1,30 +1,34 @@
-package reconcile
+package write
 
-import "github.com/syncd-sharing/syncd/config"
+import (
+	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
+)
 
 // bulkJobCalls is what one Bulk job costs: create, upload, close, a few polls
 // and its results.
 const bulkJobCalls = 10
 
-// estimateWrites gives about the number of calls that the planned writes take.
-func estimateWrites(plans []*TablePlan, groups int, mode config.WriteMode, size int) int {
+// Estimate gives about the number of calls that the planned writes take.
+func Estimate(plans []*diff.Plan, groups int, limits config.Limits, pace Pace) int {
+	size := within(pace, mostRows(limits))
 	calls := parts(groups, size)
 	for _, plan := range plans {
-		var byOp [Delete + 1]int
+		var byOp [diff.Delete + 1]int
 		for _, c := range plan.Changes {
-			if c.Status == Planned {
+			if c.Status == diff.Planned {
 				byOp[c.Op]++
 			}
 		}
 		for _, n := range byOp {
 			rechecks := parts(n, waveCalls*size)
-			if usesBulk(mode, plan, n) {
+			if usesBulk(limits.Write, plan, n) {
 				rechecks = parts(n, bulkSize)
 				calls += bulkJobCalls * rechecks
 			} else {
 				calls += parts(n, size)
 			}
-			if plan.policy.preserves() {
+			if plan.Preserves() {
 				calls += rechecks
 			}
 		}

@@ -1,4 +1,4 @@
-package reconcile
+package diff
 
 import (
 	"fmt"
@@ -15,7 +15,7 @@ var (
 	annOnFrance  = keyOf("France", "ann")
 	firstRow     = testID("00r", "first")
 	theRule      = mapping.ParseRuleSet("roles")
-	privateToAll = func(mapping.ID) mapping.Default { return mapping.Default{} }
+	privateToAll = func(string, mapping.ID) mapping.Default { return mapping.Default{} }
 )
 
 // testID makes an Id that spells a name.
@@ -75,13 +75,13 @@ func TestDiffDecides(t *testing.T) {
 	hidden.Veil = Hidden
 	recycled := claimed("R", "")
 	recycled.Deleted = 1
-	owned, reason := func(p *policy) { p.owned = true }, func(p *policy) { p.reason = true }
+	owned, reason := func(p *Policy) { p.owned = true }, func(p *Policy) { p.reason = true }
 	for name, c := range map[string]struct {
 		want   string
 		row    *Row
 		claim  *Claim
-		veil   *Row
-		policy func(*policy)
+		system *Row
+		policy func(*Policy)
 		// deleted is set if the record is.
 		deleted bool
 		// change is "op from→to", and ledger what is stored before any write.
@@ -105,14 +105,14 @@ func TestDiffDecides(t *testing.T) {
 		"a row made anew is theirs":           {row: another, claim: claimed("E", ""), ledger: "drop"},
 		"a rise to the org default is no raise": {
 			row: rowBy(person, "RNR"), claim: claimed("R", ""), change: "delete RNR→", ledger: "put RNR kept ",
-			policy: func(p *policy) {
-				p.defaultFor = func(mapping.ID) mapping.Default { return mapping.Default{Levels: lv("NNR")} }
+			policy: func(p *Policy) {
+				p.defaultFor = func(string, mapping.ID) mapping.Default { return mapping.Default{Levels: lv("NNR")} }
 			},
 		},
 		"put back no lower than the org default": {
 			row: rowBy(us, "ENR"), claim: claimed("ENR", "R"), change: "update ENR→RNR",
-			policy: func(p *policy) {
-				p.defaultFor = func(mapping.ID) mapping.Default { return mapping.Default{Levels: lv("NNR")} }
+			policy: func(p *Policy) {
+				p.defaultFor = func(string, mapping.ID) mapping.Default { return mapping.Default{Levels: lv("NNR")} }
 			},
 		},
 		"in a table of ours every row goes, and none is claimed for that": {row: rowBy(person, "E"), policy: owned, change: "delete E→"},
@@ -122,9 +122,9 @@ func TestDiffDecides(t *testing.T) {
 		"a deleted record's row is remembered":                            {claim: claimed("E", "R"), deleted: true, ledger: "put E kept R"},
 		"an undeleted row is ours, whoever it names":                      {row: another, claim: recycled, change: "delete R→", ledger: "put R kept "},
 		"a row shared anew after an undelete is theirs":                   {row: rowBy(person, "E"), claim: recycled, ledger: "drop"},
-		"a paused rule's row stays":                                       {row: rowBy(us, "E"), claim: claimed("E", ""), policy: func(p *policy) { p.paused = []string{"roles"} }},
+		"a paused rule's row stays":                                       {row: rowBy(us, "E"), claim: claimed("E", ""), policy: func(p *Policy) { p.paused = []string{"roles"} }},
 		"another paused rule protects nothing": {
-			row: rowBy(us, "E"), claim: claimed("E", ""), policy: func(p *policy) { p.paused = []string{"other"} }, change: "delete E→",
+			row: rowBy(us, "E"), claim: claimed("E", ""), policy: func(p *Policy) { p.paused = []string{"other"} }, change: "delete E→",
 		},
 
 		"an intent that landed is ours":      {row: rowBy(us, "E"), claim: intended(nil, Create, "E", now), change: "delete E→", ledger: "put E kept , made"},
@@ -133,31 +133,31 @@ func TestDiffDecides(t *testing.T) {
 		"an intent that may yet land stays":  {claim: intended(nil, Create, "E", now+1)},
 		"a raise after an unseen lowering":   {row: rowBy(person, "E"), claim: intended(claimed("E", ""), Update, "R", now), ledger: "drop"},
 		"a delete that landed is history":    {claim: intended(claimed("E", ""), Delete, "", now), ledger: "drop, made"},
-		"a hidden row is not inserted again": {want: "R", claim: hidden, veil: rowBy(us, "R")},
-		"a hidden row is still revoked":      {claim: hidden, veil: rowBy(us, "R"), change: "delete R→", ledger: "put R kept "},
-		"a hidden row is raised by insert":   {want: "E", claim: hidden, veil: rowBy(us, "R"), change: "create R→E"},
-		"an implicit row is no proof":        {want: "R", claim: claimed("R", ""), veil: rowBy(us, "R"), change: "create →R", ledger: "drop"},
-		"a row behind Owner is remembered":   {claim: claimed("E", ""), veil: &Row{Key: annOnFrance, Owner: true}, ledger: "put E kept "},
+		"a hidden row is not inserted again": {want: "R", claim: hidden, system: rowBy(us, "R")},
+		"a hidden row is still revoked":      {claim: hidden, system: rowBy(us, "R"), change: "delete R→", ledger: "put R kept "},
+		"a hidden row is raised by insert":   {want: "E", claim: hidden, system: rowBy(us, "R"), change: "create R→E"},
+		"an implicit row is no proof":        {want: "R", claim: claimed("R", ""), system: rowBy(us, "R"), change: "create →R", ledger: "drop"},
+		"a row behind Owner is remembered":   {claim: claimed("E", ""), system: &Row{Key: annOnFrance, Owner: true}, ledger: "put E kept "},
 	} {
 		t.Run(name, func(t *testing.T) {
-			state := tableState{veils: map[mapping.Key]Row{}}
+			state := Input{Exists: func(mapping.ID) bool { return !c.deleted }, SystemRows: map[mapping.Key]Row{}}
 			if c.want != "" {
-				state.desired = []mapping.Share{{Key: annOnFrance, Levels: lv(c.want), Rules: theRule}}
+				state.Wanted = []mapping.Share{{Key: annOnFrance, Levels: lv(c.want), Rules: theRule}}
 			}
 			if c.row != nil {
-				state.rows = []Row{*c.row}
+				state.Rows = []Row{*c.row}
 			}
 			if c.claim != nil {
-				state.claims = []Claim{*c.claim}
+				state.Claims = []Claim{*c.claim}
 			}
-			if c.veil != nil {
-				state.veils[annOnFrance] = *c.veil
+			if c.system != nil {
+				state.SystemRows[annOnFrance] = *c.system
 			}
-			p := &policy{self: us, now: now, defaultFor: privateToAll, exists: func(mapping.ID) bool { return !c.deleted }}
+			p := &Policy{table: accounts, self: us, now: now, defaultFor: privateToAll}
 			if c.policy != nil {
 				c.policy(p)
 			}
-			plan := diff(accounts, p, state)
+			plan := Table(p, state)
 			var change, ledger []string
 			for _, c := range plan.Changes {
 				change = append(change, fmt.Sprintf("%s %s→%s", c.Op, show(c.Seen), show(c.To)))

@@ -1,0 +1,108 @@
+package write
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/syncd-sharing/syncd/internal/diff"
+)
+
+const (
+	// mostDeadCalls is how many calls in a row may get nowhere before a step gives up on a
+	// table. Those that can still be made smaller do not count.
+	mostDeadCalls = 6
+	// mostDeadTables is how many tables in a row are given up before the pass stops. The
+	// rows of one may time out for reasons of their own.
+	mostDeadTables = 3
+)
+
+// deadCalls counts a table's calls in a row that got nowhere.
+type deadCalls struct{ atomic.Int32 }
+
+func (d *deadCalls) givenUp() bool { return d.Load() >= mostDeadCalls }
+
+// breaker says when no more calls are to be made: for one table, or for all after a halt or
+// a yield.
+type breaker struct {
+	halt atomic.Pointer[diff.Problem]
+	// deadTables counts the tables in a row that were given up, and silence is the problem
+	// of the last call that got nowhere.
+	deadTables atomic.Int32
+	silence    atomic.Pointer[diff.Problem]
+
+	yield    func() bool
+	fullCall func() int
+	// mu guards the rest. sent counts rows.
+	mu      sync.Mutex
+	sent    int
+	yielded bool
+}
+
+func (b *breaker) stop(problem *diff.Problem) { b.halt.CompareAndSwap(nil, problem) }
+
+// stopFor stops the pass because the ledger has failed.
+func (b *breaker) stopFor(err error) { b.stop(&diff.Problem{Code: "ledger", Message: err.Error()}) }
+
+func (b *breaker) halted(ctx context.Context) bool {
+	if ctx.Err() != nil {
+		b.stop(&diff.Problem{Code: "interrupted", Message: "the pass was told to stop"})
+	}
+	return b.halt.Load() != nil
+}
+
+// yields asks whether to yield before more is sent. If not, it counts the rows as sent.
+func (b *breaker) yields(rows int) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if !b.yielded && b.yield != nil && b.sent >= b.fullCall() {
+		b.yielded = b.yield()
+	}
+	b.sent += rows
+	return b.yielded
+}
+
+func (b *breaker) hasYielded() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.yielded
+}
+
+// refuses gives the outcome of rows that may not be sent now, if they may not. It stops the
+// pass when yet another table is tried after too many were given up.
+func (b *breaker) refuses(ctx context.Context, dead *deadCalls, rows int) (Outcome, bool) {
+	givenUp := dead.givenUp()
+	if !givenUp && b.deadTables.Load() >= mostDeadTables {
+		b.stop(b.silence.Load())
+	}
+	switch {
+	case b.halted(ctx):
+		return Outcome{Verdict: Halted, Problem: b.halt.Load()}, true
+	case givenUp:
+		return Outcome{Verdict: Busy, Problem: b.silence.Load()}, true
+	}
+	return Outcome{Verdict: yielded}, b.yields(rows)
+}
+
+// call makes a call of n rows, unless it refuses them. It stops the pass when the
+// outcomes say so.
+func (b *breaker) call(ctx context.Context, dead *deadCalls, n int, canShrink bool, call func() []Outcome) []Outcome {
+	if outcome, refused := b.refuses(ctx, dead, n); refused {
+		return slices.Repeat([]Outcome{outcome}, n)
+	}
+	outcomes := call()
+	if i := slices.IndexFunc(outcomes, func(o Outcome) bool { return o.Verdict == Halted }); i >= 0 && !b.halted(ctx) {
+		b.stop(outcomes[i].Problem)
+	}
+	if slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.Verdict != Unknown }) {
+		dead.Store(0)
+		b.deadTables.Store(0)
+	} else if !canShrink {
+		b.silence.Store(&diff.Problem{Code: "no_answer", Message: "writes get no answer: " + outcomes[0].Problem.Message})
+		if dead.Add(1) == mostDeadCalls {
+			b.deadTables.Add(1)
+		}
+	}
+	return outcomes
+}

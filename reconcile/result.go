@@ -1,0 +1,74 @@
+package reconcile
+
+import (
+	"time"
+
+	"github.com/syncd-sharing/syncd/mapping"
+)
+
+// Request says what kind of pass to run. The zero value is a full pass.
+type Request struct {
+	// DryRun writes nothing, to the org or to the ledger.
+	DryRun bool
+	// Poll looks only at what has changed since this Syncer's last pass, if it can.
+	Poll bool
+	// Patient is for a daemon. It leaves a row that keeps failing until its backoff has
+	// ended, counts a window's revocations together, and keeps what a later poll needs.
+	Patient bool
+	// NoRevoke holds every revocation.
+	NoRevoke bool
+	// Approve is the digest of revocations that are to be made whatever the limits.
+	Approve string
+	Only    Filter
+	// Progress, if set, is told how many of the changes have been sent.
+	Progress func(done, total int)
+}
+
+// Result is what a pass did or, for a dry run, would do.
+type Result struct {
+	// Poll is set if only what had changed was looked at.
+	Poll bool
+	// Digest approves all that the pass holds or, if that is nothing, all its revocations.
+	Digest  string
+	Tables  []*TablePlan
+	Groups  []*GroupChange
+	Skipped []mapping.Skip
+	// Holds is oldest first. Hold is all of them as one, and nil if there are none.
+	Holds []Hold
+	Hold  *Hold
+	// Strays is the rows that may be ours, and that the pass could not revoke if so.
+	Strays []Strays
+	// Halt says why the pass stopped writing early, if it did.
+	Halt     *Problem
+	Warnings []string
+	// WriteCalls is, for a dry run, about how many calls the writes would take.
+	WriteCalls int
+}
+
+// TablePlan is the difference for one table.
+type TablePlan struct {
+	mapping.Table
+	// Changes is sorted by key.
+	Changes []*Change
+	// Unchanged counts the wanted rows that need no write.
+	Unchanged int
+}
+
+// Hold is revocations that wait for approval.
+type Hold struct {
+	// Causes has a sentence for each limit that was passed.
+	Causes []string
+	// Digest approves them.
+	Digest string
+	Rows   int
+	// Since is zero for a hold that a dry run only foresees.
+	Since time.Time
+}
+
+// Strays counts the Manual rows on an object that syncd's own user modified last, and
+// that the ledger does not know, as after it was lost.
+type Strays struct {
+	Object string
+	Rows   int
+	User   mapping.ID
+}
