@@ -28,7 +28,7 @@ func (s *Syncer) Adopt(ctx context.Context, ledger Ledger, modifiedBy mapping.ID
 	return s.assign(ctx, ledger, dryRun, func(p *pass, r manualRow) (kept mapping.Levels, chosen bool) {
 		if groups == nil {
 			groups = map[mapping.ID][]mapping.ID{}
-			for _, member := range p.desired.Shares[mapping.Members()] {
+			for member := range p.wanted.Shares(mapping.Members()) {
 				groups[member.Grantee] = append(groups[member.Grantee], member.Record)
 			}
 		}
@@ -73,7 +73,7 @@ func (s *Syncer) assign(ctx context.Context, ledger Ledger, dryRun bool, choose 
 	if err != nil {
 		return nil, err
 	}
-	if err := p.survey(ctx); err != nil {
+	if err := p.readFacts(ctx); err != nil {
 		return nil, err
 	}
 	var queries []RowQuery
@@ -91,7 +91,7 @@ func (s *Syncer) assign(ctx context.Context, ledger Ledger, dryRun bool, choose 
 	var adopted []Adoption
 	var entries []Entry
 	for i, query := range queries {
-		state := diff.Input{Wanted: p.desired.Shares[query.Table], Rows: diff.SortRows(rows[i])}
+		state := diff.Input{Wanted: p.wanted.Pick(query.Table, nil), Rows: diff.SortRows(rows[i])}
 		if state.Claims, err = ledger.Claims(ctx, query.Table, nil); err != nil {
 			return nil, err
 		}
@@ -122,7 +122,7 @@ func (p *pass) assignable(table mapping.Table, in diff.Input, choose func(*pass,
 		if row == nil {
 			continue
 		}
-		theirs := row.PersonsPart(stored, p.facts.Self, p.desired.DefaultFor(table.Object, row.Grantee))
+		theirs := row.PersonsPart(stored, p.facts.Self, p.wanted.DefaultFor(table.Object, row.Grantee))
 		kept, chosen := choose(p, manualRow{row, table.Object, theirs, stored})
 		if !chosen {
 			continue
@@ -146,9 +146,9 @@ func (p *pass) assignable(table mapping.Table, in diff.Input, choose func(*pass,
 // wantedInAnyWay reports whether the rules give a grantee a record, under any reason,
 // directly or through one of their managed groups.
 func (p *pass) wantedInAnyWay(object string, key mapping.Key, groups []mapping.ID) bool {
-	for table, shares := range p.desired.Shares {
+	for _, table := range p.wanted.Tables() {
 		wanted := func(grantee mapping.ID) bool {
-			return pick(shares, []mapping.Key{{Record: key.Record, Grantee: grantee}}, func(s mapping.Share) mapping.Key { return s.Key }) != nil
+			return p.wanted.Pick(table, []mapping.Key{{Record: key.Record, Grantee: grantee}}) != nil
 		}
 		if table.Object == object && (wanted(key.Grantee) || slices.ContainsFunc(groups, wanted)) {
 			return true

@@ -15,30 +15,34 @@ import (
 const lateCommit = 5 * time.Minute
 
 // apply writes the work, and stores the notes before and after.
-func (p *pass) apply(ctx context.Context, w work) error {
+func (p *pass) apply(ctx context.Context, w work) (write.Result, error) {
 	if err := p.takeNotes(ctx, w.plans); err != nil {
-		return err
+		return write.Result{}, err
+	}
+	if p.surveyed() && !p.Patient {
+		p.wanted.Release()
 	}
 	written, err := write.Run(ctx, write.Input{
 		Plans: w.plans, Groups: w.groups, Schedule: w.schedule,
 		Org: writeOrg{p.org, p.facts.ReadAt}, Ledger: writeLedger{p.ledger, &p.notes, p.managed}, Reread: p.reread,
-		Now: p.clock, Limits: p.cfg.Limits, Pace: p.notes.Pace, Progress: p.Progress,
+		Now: p.clock, Limits: p.cfg.Limits, Pace: p.notes.Pace, Progress: p.Progress, Yield: p.Yield,
 	})
 	p.result.Halt, p.result.Warnings = written.Halt, append(p.result.Warnings, written.Warnings...)
-	for table, unanswered := range written.Unanswered {
-		p.census[table] = p.census[table].Update(func(mapping.Key) bool { return false }, unanswered)
-	}
-	if len(written.Created) > 0 {
-		identify(p.desired, written.Created)
-	}
 	p.reviewSkips(ctx, w.plans)
 	if err != nil {
-		return err
+		return written, err
 	}
 	p.notes.Groups = withoutDeleted(p.notes.Groups, w.groups)
-	p.notes.Setbacks = gate.NextBackoffs(p.notes.Setbacks, w.plans, p.now, p.scope.has)
+	p.notes.Setbacks = gate.NextBackoffs(p.notes.Setbacks, w.plans, p.now, p.read)
 	p.notes.Gate, p.notes.Pace = w.checked.AfterWrites(), written.Pace
-	return p.ledger.SaveNotes(context.WithoutCancel(ctx), p.notes)
+	return written, p.ledger.SaveNotes(context.WithoutCancel(ctx), p.notes)
+}
+
+// read reports whether the pass knows what is due of a row. After a review, it has every change
+// of every row but those that are queued.
+func (p *pass) read(table mapping.Table, key mapping.Key) bool {
+	queued, _ := p.backlog.Queue(table)
+	return p.scope.Has(table, key) || (p.complete && queued == 0)
 }
 
 // writeOrg is an Org as the write stage asks for it. readAt is when the pass began to read.
@@ -90,15 +94,17 @@ func (p *pass) reviewSkips(ctx context.Context, plans []*diff.Plan) {
 // withExternalUsers gives the grantees of the changes that hold an external user.
 func (p *pass) withExternalUsers(ctx context.Context, changes []*Change) map[mapping.ID]bool {
 	external, others := map[mapping.ID]bool{}, map[mapping.ID]bool{}
-	internal := map[mapping.ID]bool{}
-	for _, user := range p.facts.Input.Users {
-		internal[user.ID] = user.Type == "Standard"
-	}
-	for _, member := range p.desired.Shares[mapping.Members()] {
-		external[member.Record] = external[member.Record] || !internal[member.Grantee]
+	// A group that the pass has created has two Ids, and one name.
+	named := map[string]bool{}
+	for member := range p.wanted.Shares(mapping.Members()) {
+		if p.wanted.User(member.Grantee).Type != "Standard" {
+			named[p.managed[member.Record].DeveloperName] = true
+		}
 	}
 	for _, c := range changes {
-		if !p.managed.Has(c.Grantee) {
+		if g, managed := p.managed[c.Grantee]; managed {
+			external[c.Grantee] = named[g.DeveloperName]
+		} else {
 			others[c.Grantee] = true
 		}
 	}

@@ -35,7 +35,7 @@ func (s *Syncer) Disown(ctx context.Context, ledger Ledger, table mapping.Table,
 	// A reason that is not ours is looked up too, to tell it from a slip.
 	known := slices.Contains(p.notes.Tables, table)
 	p.notes.Tables = append(p.notes.Tables, table)
-	if err := p.survey(ctx); err != nil {
+	if err := p.readFacts(ctx); err != nil {
 		return nil, err
 	}
 	if !known && !slices.Contains(p.facts.Tables, table) {

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/backlog"
 	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/excerpt"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -25,9 +27,9 @@ func (p *pass) markManaged(groups []mapping.Group) []mapping.Group {
 }
 
 // noteGroups settles the ledger's groups against the org's.
-func (p *pass) noteGroups(inOrg []mapping.Group) {
-	p.former = diff.FormerGroups(p.desired.Groups, p.notes.Groups, inOrg, p.cfg.Rules)
-	p.notes.Groups = slices.Concat(p.desired.Groups, p.former)
+func (p *pass) noteGroups() {
+	p.former = diff.FormerGroups(p.wanted.Groups, p.notes.Groups, p.wanted.OrgGroups(), p.cfg.Rules)
+	p.notes.Groups = slices.Concat(p.wanted.Groups, p.former)
 	p.managed = make(diff.Groups, len(p.notes.Groups))
 	for _, g := range p.notes.Groups {
 		p.managed[g.ID] = g
@@ -37,11 +39,12 @@ func (p *pass) noteGroups(inOrg []mapping.Group) {
 // planGroups creates the groups that a change needs, and deletes those that the
 // pass leaves unused.
 func (p *pass) planGroups(ctx context.Context, plans []*diff.Plan) ([]*GroupChange, error) {
-	creates := diff.GroupCreates(plans, p.desired.Groups)
+	creates := diff.GroupCreates(plans, p.wanted.Groups)
 	unused := slices.DeleteFunc(slices.Clone(p.former), func(g mapping.ManagedGroup) bool {
 		return slices.ContainsFunc(p.cfg.Rules, func(r config.Rule) bool { return r.Paused && r.Name == g.Rule })
 	})
-	if len(unused) == 0 || p.Only.Narrows() {
+	// The slice that makes the last of the revocations deletes the groups.
+	if len(unused) == 0 || p.Only.Narrows() || revocationQueued(plans) {
 		return creates, nil
 	}
 	rows, err := p.rowsNaming(ctx, unused)
@@ -82,17 +85,41 @@ func withoutDeleted(groups []mapping.ManagedGroup, changes []*GroupChange) []map
 	return slices.DeleteFunc(groups, func(g mapping.ManagedGroup) bool { return gone[g.ID] })
 }
 
-// identify puts the new groups' Ids in what is desired. A poll revokes what was
-// desired before and is no longer, and could not find a row by a pending Id.
-func identify(desired *mapping.Result, made map[mapping.ID]mapping.ID) {
-	for _, shares := range desired.Shares {
-		for i := range shares {
-			if s := &shares[i]; s.Record.IsPending() {
-				s.Record = cmp.Or(made[s.Record], s.Record)
-			} else if s.Grantee.IsPending() {
-				s.Grantee = cmp.Or(made[s.Grantee], s.Grantee)
-			}
+func revocationQueued(plans []*diff.Plan) bool {
+	for _, c := range diff.Changes(plans) {
+		if c.Status == diff.Queued && c.Revokes() {
+			return true
 		}
-		slices.SortFunc(shares, func(a, b mapping.Share) int { return a.Compare(b.Key) })
+	}
+	return false
+}
+
+// followGroups puts the groups that the pass has created or deleted in what is wanted, at once:
+// a row cannot be found by a pending Id. created gives the new Ids by those.
+func (p *pass) followGroups(w work, created map[mapping.ID]mapping.ID) {
+	change := excerpt.Change{Now: p.now.In(p.cfg.Timezone)}
+	for _, g := range w.groups {
+		group := mapping.Group{ID: g.ID, Type: "Regular", DeveloperName: g.DeveloperName, Managed: true}
+		if g.Status == Done && g.Op == Create {
+			change.Put.Groups = append(change.Put.Groups, group)
+		} else if g.Status == Done {
+			change.Removed.Groups = append(change.Removed.Groups, group)
+		}
+		p.regrouped = p.regrouped || g.Status == diff.Queued
+	}
+	if change.Put.Groups == nil && change.Removed.Groups == nil {
+		return
+	}
+	// The rows in scope were written with the new Ids already.
+	done := backlog.Keys{}
+	for table, keys := range p.scope {
+		keys = slices.Clone(keys)
+		for i, key := range keys {
+			keys[i] = mapping.Key{Record: cmp.Or(created[key.Record], key.Record), Grantee: cmp.Or(created[key.Grantee], key.Grantee)}
+		}
+		done.Add(table, keys...)
+	}
+	for table, keys := range p.wanted.Update(change) {
+		p.dirty.Add(table, slices.DeleteFunc(keys, func(key mapping.Key) bool { return p.scope.Has(table, key) || done.Has(table, key) })...)
 	}
 }

@@ -1,7 +1,6 @@
 package reconcile
 
 import (
-	"maps"
 	"slices"
 	"time"
 
@@ -11,50 +10,54 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// check puts the changes to the gate, and notes its holds in the result.
-func (p *pass) check(plans []*diff.Plan) (gate.Checked, error) {
+// check puts the changes to the gate.
+func (p *pass) check(w work) (gate.Checked, error) {
+	retry := gate.Retry{Now: p.now, Daemon: p.Patient, DryRun: p.DryRun, Full: p.complete, Touched: p.touched}
+	for _, b := range p.notes.Setbacks {
+		if b.Problem.Code == diff.CauseInactive {
+			retry.Users = append(retry.Users, p.wanted.User(b.Grantee))
+		}
+	}
 	backoffs := gate.Index(p.notes.Setbacks)
-	gate.BackOff(plans, backoffs, gate.Retry{
-		Now: p.now, Daemon: p.Patient, DryRun: p.DryRun, Full: p.scope == nil, Touched: p.touched, Users: p.facts.Input.Users,
-	})
+	gate.BackOff(w.plans, backoffs, retry)
 	wanted := map[mapping.Table]int{}
 	for _, table := range p.facts.Tables {
-		wanted[table] = len(p.desired.Shares[table])
+		n, _ := p.wanted.Len(table)
+		wanted[table] = n - w.lacking[table]
 	}
 	in := gate.Input{
-		Org: p.facts.Org, Now: p.now.Truncate(time.Second), Limits: p.cfg.Safety, Ours: diff.CountOurs(wanted, p.census, plans),
+		Org: p.facts.Org, Now: p.now.Truncate(time.Second), Limits: p.cfg.Safety, Ours: diff.CountOurs(wanted, w.census, w.plans),
 		Daemon: p.Patient, NoRevoke: p.NoRevoke, Approve: p.Approve,
 	}
-	if len(p.notes.Gate.Holds) > 0 {
-		in.Suspended = p.listed(func(c diff.Census) []mapping.Key { return slices.Concat(c.Paused, c.Dormant) })
+	switch holds := p.notes.Gate.Holds; {
+	case len(holds) > 0 && p.verified:
+		in.Suspended = listed(w.census, func(c diff.Census) []mapping.Key { return slices.Concat(c.Paused, c.Dormant) })
+	case len(holds) > 0:
+		// A held row that does not seem due may be one that the replica has yet to read.
+		for _, h := range holds {
+			in.Suspended = append(in.Suspended, h.Changes...)
+		}
+		slices.SortFunc(in.Suspended, gate.Change.Compare)
 	}
-	checked, err := gate.Check(p.notes.Gate, in, gate.Changes{Plans: plans, Backoffs: backoffs, Former: p.former, Suspect: p.facts.suspect})
-	if err != nil {
-		return checked, err
-	}
-	p.notes.Gate, p.result.Digest = checked.State, checked.Digest
-	p.warnOfPausedHolds()
-	p.result.Holds, p.result.Hold = holdsOf(checked.Decision, p.DryRun)
-	return checked, nil
+	return gate.Check(p.notes.Gate, in, gate.Changes{Plans: w.plans, Backoffs: backoffs, Former: p.former, Suspect: p.facts.suspect})
 }
 
-// takeCensus brings the census up to date with the rows that the pass has read.
-func (p *pass) takeCensus(before map[mapping.Table]diff.Census, plans []*diff.Plan) {
-	p.census = map[mapping.Table]diff.Census{}
-	maps.Copy(p.census, before)
-	for _, plan := range plans {
-		p.census[plan.Table] = before[plan.Table].Update(func(key mapping.Key) bool { return p.scope.has(plan.Table, key) }, plan.Census)
-	}
+// accept makes a decision the pass's own, and notes its holds in the result.
+func (p *pass) accept(w work) {
+	p.census, p.notes.Gate, p.result.Digest = w.census, w.checked.State, w.checked.Digest
+	p.result.Holds, p.result.Hold = holdsOf(w.checked.Decision, p.DryRun)
 	for _, table := range p.facts.Tables {
-		if n := len(p.census[table].Strays); n > 0 {
+		if n := len(p.census[table].Strays); n > 0 && p.verified {
 			p.result.Strays = append(p.result.Strays, Strays{table.Object, n, p.facts.Self})
 		}
 	}
+	p.warnOfLostNames()
+	p.warnOfPausedHolds()
 }
 
 // listed gives the rows of some lists of the census, sorted.
-func (p *pass) listed(keys func(diff.Census) []mapping.Key) (rows []gate.Change) {
-	for table, c := range p.census {
+func listed(census map[mapping.Table]diff.Census, keys func(diff.Census) []mapping.Key) (rows []gate.Change) {
+	for table, c := range census {
 		for _, key := range keys(c) {
 			rows = append(rows, gate.Change{Table: table, Key: key})
 		}
@@ -68,7 +71,7 @@ func (p *pass) warnOfPausedHolds() {
 	if len(p.notes.Gate.Holds) == 0 {
 		return
 	}
-	paused := p.listed(func(c diff.Census) []mapping.Key { return c.Paused })
+	paused := listed(p.census, func(c diff.Census) []mapping.Key { return c.Paused })
 	for _, h := range p.notes.Gate.Holds {
 		n := 0
 		for _, c := range h.Changes {

@@ -36,8 +36,8 @@ func (p *pass) narrow(plans []*diff.Plan, schedule *order.Schedule) {
 		}
 	}
 	// A group links a user to a record if it does so now, or is to.
-	for table, shares := range p.desired.Shares {
-		for _, s := range shares {
+	for _, table := range p.wanted.Tables() {
+		for s := range p.wanted.Shares(table) {
 			link(table, s.Key)
 		}
 	}

@@ -47,14 +47,17 @@ func (p *pass) takeNotes(ctx context.Context, plans []*diff.Plan) error {
 
 // noteTable keeps a table in the notes for as long as rows of ours may be in it.
 func (p *pass) noteTable(plan *diff.Plan) {
-	_, inRules := p.desired.Shares[plan.Table]
+	_, inRules := p.wanted.Len(plan.Table)
+	census := p.census[plan.Table]
+	queued, _ := p.backlog.Queue(plan.Table)
+	live := plan.Live || len(plan.Changes)+queued+len(census.Unwanted)+len(census.Dormant)+len(census.Doubtful) > 0
 	noted, isTable := slices.Contains(p.notes.Tables, plan.Table), func(t mapping.Table) bool { return t == plan.Table }
 	switch {
-	case !noted && (inRules || plan.Live) && (!plan.Policy.CustomReason() || plan.Writes()):
+	case !noted && (inRules || live) && (!plan.Policy.CustomReason() || plan.Writes()):
 		if p.notes.Tables = append(p.notes.Tables, plan.Table); plan.Policy.CustomReason() {
 			p.notes.Tentative = append(p.notes.Tentative, plan.Table)
 		}
-	case noted && !inRules && !plan.Live && p.scope == nil && (plan.Table != mapping.Members() || len(p.notes.Groups) == 0):
+	case noted && !inRules && !live && p.complete && (plan.Table != mapping.Members() || len(p.notes.Groups) == 0):
 		p.notes.forget(plan.Table)
 	}
 	if plan.TakesOver && plan.Policy.Active() {

@@ -2,11 +2,15 @@
 //
 // A pass flows one way:
 //
-//	read → derive → diff → gate → order → write
+//	follow → derive → diff → gate → order → write
 //
 // This package reads, over the Org and Ledger interfaces, and hands each stage's values to
-// the next. The stages are packages of their own: mapping, and diff, gate, order and write
-// under internal. Only the last does I/O.
+// the next. The stages are packages of their own: mapping, and excerpt, diff, gate, order and
+// write under internal. Only the last does I/O.
+//
+// Every kind of pass takes those stages. They differ in their scope, which is the rows that
+// they read and may write: all of them, or those that a change can affect and a slice of what
+// earlier passes have left.
 //
 // Two rules make a crash at any point harmless. Every write's intent is in the
 // ledger before it is sent, and every pass settles the ledger against the rows
@@ -15,14 +19,11 @@ package reconcile
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"iter"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/backlog"
 	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/order"
@@ -31,13 +32,15 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// Syncer runs passes over one org, one at a time. Between passes it keeps what a
-// poll needs.
+// Syncer runs passes over one org, one at a time. Between a daemon's passes it keeps what is
+// wanted, and what is still to be written.
 type Syncer struct {
 	cfg  *config.Config
 	org  Org
 	now  func() time.Time
 	last *memory
+	// loading is set while a Replica's first facts take several passes.
+	loading bool
 }
 
 // New returns a Syncer that tells the time by now.
@@ -48,25 +51,25 @@ func New(cfg *config.Config, org Org, now func() time.Time) *Syncer {
 // pass is one run of a Syncer: what it has read, which the stages get as values.
 type pass struct {
 	Request
+	// memory is the last pass's, or a new one if this pass begins with all the facts.
+	*memory
 	cfg    *config.Config
 	org    Org
 	ledger Ledger
 	now    time.Time
 	clock  func() time.Time
 
-	notes   Notes
-	facts   *Facts
-	desired *mapping.Result
-	// sourceParts says how much of each source that is a share row is not ours.
+	notes Notes
+	news  *News
+	// sourceParts says how much is not ours of each source in the news that is a share row.
 	sourceParts map[mapping.ID]sharesource.Part
 	// managed is the groups that are ours, and former those of them that are not wanted.
 	managed diff.Groups
 	former  []mapping.ManagedGroup
-	scope   scope
-	// touched is the records that a poll has found changed.
-	touched map[mapping.ID]bool
-	// census covers all rows, also those that a poll does not read.
-	census map[mapping.Table]diff.Census
+	// scope is nil for all rows.
+	scope backlog.Keys
+	// complete is set if, with this pass, every change in the org has been looked for.
+	complete bool
 
 	result Result
 }
@@ -77,36 +80,55 @@ type work struct {
 	groups   []*GroupChange
 	schedule *order.Schedule
 	checked  gate.Checked
+	// census covers all rows, also those that the pass does not read.
+	census map[mapping.Table]diff.Census
+	// lacking counts, by table, the wanted rows that are left to later slices.
+	lacking map[mapping.Table]int
 }
 
 // Run makes one pass. With an error and no Result, nothing was written. With
 // both, the ledger failed on the way and the Result says how far the pass got.
 func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, error) {
-	if req.Poll && s.last != nil {
-		if result, err := s.poll(ctx, ledger, req); !errors.Is(err, ErrStale) {
-			return result, err
-		}
-	}
-	// The old memory goes first, so that two are never held at once.
-	s.last = nil
 	p, err := s.begin(ctx, ledger, req)
 	if err != nil {
 		return nil, err
 	}
-	if err := p.survey(ctx); err != nil {
+	// With nothing to go on from, a pass has to look for every change.
+	p.memory, s.last, p.Quick = s.last, nil, p.Quick || (s.last == nil && !s.loading && !p.surveyed())
+	defer func() {
+		if p.Patient && !p.DryRun && !p.Only.Narrows() {
+			s.last = p.memory
+		}
+	}()
+	if err := p.follow(ctx); err != nil {
 		return nil, err
 	}
-	plans, err := p.compare(ctx)
+	if s.loading = p.news.Facts == nil; s.loading {
+		return &Result{Loading: true, Unfinished: true, Next: p.now}, nil
+	}
+	if err := p.derive(ctx); err != nil {
+		return nil, err
+	}
+	if idle, err := p.choose(ctx); err != nil {
+		return nil, err
+	} else if idle {
+		return p.idle(), nil
+	}
+	w, err := p.plan(ctx)
 	if err != nil {
 		return nil, err
 	}
-	p.warnOfLostNames()
-	p.takeCensus(nil, plans)
-	w, err := p.decide(ctx, plans)
-	if err != nil {
-		return nil, err
+	if p.DryRun {
+		p.reviewSkips(ctx, w.plans)
+		p.result.WriteCalls = write.Estimate(w.plans, len(w.groups), p.cfg.Limits, p.notes.Pace)
+		return p.finish(w, write.Result{}), nil
 	}
-	return s.conclude(ctx, p, w)
+	written, err := p.apply(ctx, w)
+	result := p.finish(w, written)
+	if err != nil {
+		p.memory = nil
+	}
+	return result, err
 }
 
 func (s *Syncer) begin(ctx context.Context, ledger Ledger, req Request) (*pass, error) {
@@ -118,56 +140,54 @@ func (s *Syncer) begin(ctx context.Context, ledger Ledger, req Request) (*pass, 
 	return p, p.finishJobs(ctx)
 }
 
+// plan reads and diffs the scope, and decides what goes ahead. A decision can free rows that
+// were not read, as when a hold ends. Those join the scope, or a later slice.
+func (p *pass) plan(ctx context.Context) (work, error) {
+	for {
+		plans, err := p.compare(ctx)
+		if err != nil {
+			return work{}, err
+		}
+		w, err := p.decide(ctx, plans)
+		if err != nil {
+			return w, err
+		}
+		freed := p.freed(w)
+		if freed.Len() == 0 || p.Yield != nil {
+			p.backlog.Look(freed)
+			p.accept(w)
+			return w, nil
+		}
+		p.widen(freed)
+	}
+}
+
 // decide works out what the changes wait for, and which of them go ahead.
 func (p *pass) decide(ctx context.Context, plans []*diff.Plan) (w work, err error) {
-	w.plans = plans
-	w.schedule = order.New(order.Input{
-		Plans: plans, Groups: p.managed, Tables: slices.Collect(maps.Keys(p.desired.Shares)),
-		Wanted: func(table mapping.Table) iter.Seq[mapping.Share] { return slices.Values(p.desired.Shares[table]) },
-	})
+	w = work{plans: plans, schedule: p.schedule(plans), census: p.censusWith(p.scope, plans), lacking: map[mapping.Table]int{}}
+	for _, plan := range plans {
+		_, w.lacking[plan.Table] = p.backlog.Queue(plan.Table)
+	}
 	p.narrow(plans, w.schedule)
 	if w.groups, err = p.planGroups(ctx, plans); err != nil {
 		return w, err
 	}
-	if w.checked, err = p.check(plans); err != nil {
+	if w.checked, err = p.check(w); err != nil {
 		return w, err
 	}
 	w.schedule.AwaitInstead(w.checked.Raises)
+	// Until every row has been seen, there may be some to hold.
+	takesOver := len(w.checked.Holds) == 0 && !p.NoRevoke && !p.Only.Narrows() && p.verified
 	for _, plan := range plans {
-		plan.TakesOver = p.result.Hold == nil && !p.NoRevoke && !p.Only.Narrows()
+		plan.TakesOver = takesOver && (p.complete || len(p.scope[plan.Table]) > 0)
 	}
 	return w, nil
 }
 
-// conclude writes the work, unless the pass is a dry run.
-func (s *Syncer) conclude(ctx context.Context, p *pass, w work) (*Result, error) {
-	if p.DryRun {
-		p.reviewSkips(ctx, w.plans)
-		p.result.WriteCalls = write.Estimate(w.plans, len(w.groups), p.cfg.Limits, p.notes.Pace)
-		return p.finish(w), nil
-	}
-	err := p.apply(ctx, w)
-	result := p.finish(w)
-	if s.last = nil; err == nil && p.Patient && s.cfg.Poll > 0 && !p.Only.Narrows() {
-		s.last = p.remember(result)
-	}
-	return result, err
+func (p *pass) schedule(plans []*diff.Plan) *order.Schedule {
+	return order.New(order.Input{Plans: plans, Groups: p.managed, Tables: p.wanted.Tables(), Wanted: p.wanted.Shares})
 }
 
 func (p *pass) warn(format string, args ...any) {
 	p.result.Warnings = append(p.result.Warnings, fmt.Sprintf(format, args...))
-}
-
-// finish tidies the work into the result.
-func (p *pass) finish(w work) *Result {
-	result := p.result
-	for _, plan := range w.plans {
-		plan.Changes = slices.DeleteFunc(plan.Changes, func(c *Change) bool { return !diff.Reported(c.Status) })
-		plan.Sort()
-		result.Tables = append(result.Tables, &TablePlan{plan.Table, plan.Changes, plan.Unchanged})
-	}
-	result.Groups = slices.DeleteFunc(w.groups, func(g *GroupChange) bool { return !diff.Reported(g.Status) })
-	result.Skipped = p.desired.Skipped
-	result.Warnings = append(slices.Clone(p.facts.Warnings), result.Warnings...)
-	return &result
 }

@@ -12,6 +12,14 @@ type Request struct {
 	DryRun bool
 	// Poll looks only at what has changed since this Syncer's last pass, if it can.
 	Poll bool
+	// Quick finds all that a full pass does, with few calls if the Org is a Replica. A dry run and a
+	// narrowed pass read everything, whatever Poll, Quick and Resume say.
+	Quick bool
+	// Resume goes on with what earlier passes have left, or else with the audit. See Result.Next.
+	Resume bool
+	// Yield, if set, makes a Patient pass over a Replica do its long work in slices. It is asked
+	// between calls whether to leave the rest to a Resume, so that a poll can come first.
+	Yield func() bool
 	// Patient is for a daemon. It leaves a row that keeps failing until its backoff has
 	// ended, counts a window's revocations together, and keeps what a later poll needs.
 	Patient bool
@@ -43,6 +51,16 @@ type Result struct {
 	Warnings []string
 	// WriteCalls is, for a dry run, about how many calls the writes would take.
 	WriteCalls int
+
+	// Unfinished is set if the pass has left long work, and Queued counts the rows of it that are
+	// known to need a write or a look. Loading is set if it could not yet tell what is due; the
+	// rest of the Result is then empty.
+	Unfinished, Loading bool
+	Queued              int
+	// Next is when a Resume will have work, or zero.
+	Next time.Time
+	// Missed counts, by object, the changes that only the audit has found.
+	Missed map[string]int
 }
 
 // TablePlan is the difference for one table.

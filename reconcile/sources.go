@@ -10,9 +10,6 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// fewSourceRows is how many claims are read one by one, and not with their whole table.
-const fewSourceRows = 5000
-
 // WithoutOwnRows gives the facts' rules with the sources that a pass works from: where
 // those are share rows, without syncd's own part of them.
 func (f *Facts) WithoutOwnRows(ctx context.Context, cfg *config.Config, ledger Ledger) ([]mapping.Rule, error) {
@@ -23,42 +20,43 @@ func (f *Facts) WithoutOwnRows(ctx context.Context, cfg *config.Config, ledger L
 	if err != nil {
 		return nil, err
 	}
-	parts, err := (&pass{cfg: cfg, ledger: ledger, notes: notes, facts: f}).readSourceParts(ctx, f.Input, nil)
-	return withoutOwnRows(f.Input.Rules, parts), err
+	parts, err := (&pass{cfg: cfg, ledger: ledger, notes: notes}).readSourceParts(ctx, f, f.Input)
+	rules, _ := withoutOwnRows(f.Input.Rules, parts)
+	return rules, err
 }
 
 // readSourceParts works out, by Id, how much is not ours of each source record that is a
-// row of our tables. What known says stands, since a poll may hold the row as it was
-// before our last writes.
-func (p *pass) readSourceParts(ctx context.Context, in mapping.Input, known map[mapping.ID]sharesource.Part) (map[mapping.ID]sharesource.Part, error) {
-	if len(p.facts.SourceRows) == 0 {
+// row of our tables. in is the facts' input, with its managed groups marked.
+func (p *pass) readSourceParts(ctx context.Context, facts *Facts, in mapping.Input) (map[mapping.ID]sharesource.Part, error) {
+	if len(facts.SourceRows) == 0 {
 		return nil, nil
 	}
 	// Policies need the org defaults, which no rule changes.
-	defaults := mapping.Desired(mapping.Input{Defaults: in.Defaults, Users: in.Users})
+	defaultFor, groups := mapping.Desired(mapping.Input{Defaults: in.Defaults, Users: in.Users}).DefaultFor, in.Groups
+	if p.memory != nil {
+		defaultFor, groups = p.wanted.DefaultFor, slices.Concat(p.wanted.OrgGroups(), groups)
+	}
 	managed := map[mapping.ID]bool{}
-	for _, g := range in.Groups {
+	for _, g := range groups {
 		managed[g.ID] = g.Managed
 	}
-	parts, unknown := map[mapping.ID]sharesource.Part{}, map[mapping.Table][]Row{}
-	for _, r := range p.facts.SourceRows {
-		if part, ok := known[r.ID]; ok && part.Levels == r.Levels {
-			parts[r.ID] = part
-		} else if slices.Contains(p.facts.Tables, r.Table) && (r.Table != mapping.Members() || managed[r.Record]) {
-			unknown[r.Table] = append(unknown[r.Table], r.Row)
+	parts, byTable := map[mapping.ID]sharesource.Part{}, map[mapping.Table][]Row{}
+	for _, r := range facts.SourceRows {
+		if slices.Contains(facts.Tables, r.Table) && (r.Table != mapping.Members() || managed[r.Record]) {
+			byTable[r.Table] = append(byTable[r.Table], r.Row)
 		}
 	}
-	for table, rows := range unknown {
+	for table, rows := range byTable {
 		s := diff.Input{Rows: diff.SortRows(rows)}
-		var keys []mapping.Key
-		for i := 0; len(s.Rows) <= fewSourceRows && i < len(s.Rows); i++ {
-			keys = append(keys, s.Rows[i].Key)
+		keys := make([]mapping.Key, len(s.Rows))
+		for i, row := range s.Rows {
+			keys[i] = row.Key
 		}
 		var err error
 		if s.Claims, err = p.ledger.Claims(ctx, table, keys); err != nil {
 			return nil, err
 		}
-		policy := p.policy(table, defaults)
+		policy := p.setting(facts, defaultFor).Policy(table)
 		for m := range s.Matches() {
 			if m.Row == nil {
 				continue
@@ -74,24 +72,26 @@ func (p *pass) readSourceParts(ctx context.Context, in mapping.Input, known map[
 	return parts, nil
 }
 
-// withoutOwnRows gives the rules with our own part taken out of their sources.
-func withoutOwnRows(rules []mapping.Rule, parts map[mapping.ID]sharesource.Part) []mapping.Rule {
+// withoutOwnRows gives the rules with our own part taken out of their sources, and with only
+// the sources of which nothing is left.
+func withoutOwnRows(rules []mapping.Rule, parts map[mapping.ID]sharesource.Part) (theirs, own []mapping.Rule) {
 	if len(parts) == 0 {
-		return rules
+		return rules, nil
 	}
-	rules = slices.Clone(rules)
-	for i := range rules {
-		var sources []mapping.Source
-		for _, s := range rules[i].Sources {
-			keep := true
+	theirs, own = slices.Clone(rules), make([]mapping.Rule, len(rules))
+	for i, rule := range rules {
+		theirs[i].Sources = nil
+		for _, source := range rule.Sources {
+			s, keep := source, true
 			if part, ok := parts[s.ID]; ok {
-				s, keep = part.Source(rules[i].Rule, s)
+				s, keep = part.Source(rule.Rule, s)
 			}
 			if keep {
-				sources = append(sources, s)
+				theirs[i].Sources = append(theirs[i].Sources, s)
+			} else {
+				own[i].Sources = append(own[i].Sources, source)
 			}
 		}
-		rules[i].Sources = sources
 	}
-	return rules
+	return theirs, own
 }

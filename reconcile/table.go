@@ -4,43 +4,44 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// policy says whose a table's rows are. defaults gives the org defaults.
-func (p *pass) policy(table mapping.Table, defaults *mapping.Result) *diff.Policy {
-	// A plan keeps its policy, which must not keep the wanted rows alive.
-	rowless := *defaults
-	rowless.Shares, rowless.Groups, rowless.Skipped = nil, nil, nil
+// policy says whose a table's rows are.
+func (p *pass) policy(table mapping.Table) *diff.Policy {
+	return p.setting(p.facts, p.wanted.DefaultFor).Policy(table)
+}
+
+func (p *pass) setting(facts *Facts, defaultFor func(string, mapping.ID) mapping.Default) diff.Setting {
 	setting := diff.Setting{
-		Self: p.facts.Self, Now: p.now, Exclusive: p.cfg.Exclusive, Noted: p.notes.Tables, Tentative: p.notes.Tentative,
-		Groups: p.managed, Defaults: p.facts.Input.Defaults, DefaultFor: rowless.DefaultFor,
+		Self: facts.Self, Now: p.now, Exclusive: p.cfg.Exclusive, Noted: p.notes.Tables, Tentative: p.notes.Tentative,
+		Groups: p.managed, Defaults: facts.Input.Defaults, DefaultFor: defaultFor,
 	}
-	for _, rule := range p.facts.Input.Rules {
+	for _, rule := range facts.Input.Rules {
 		setting.Rules = append(setting.Rules, rule.Rule)
 	}
-	return setting.Policy(table)
+	return setting
 }
 
 // diffTable adds the ledger's view to the rows that were read and wanted, and diffs the
 // keys, or all for nil.
 func (p *pass) diffTable(ctx context.Context, table mapping.Table, in diff.Input, keys []mapping.Key) (plan *diff.Plan, err error) {
-	in.Rows, in.Exists = diff.SortRows(in.Rows), p.existing(table)
+	in.Rows = slices.Clip(diff.SortRows(in.Rows))
+	// A deleted group cannot be undeleted.
+	in.Exists = func(id mapping.ID) bool { return table == mapping.Members() || p.wanted.Shared(table.Object, id) }
 	if table == mapping.Members() {
-		in.Rows = slices.DeleteFunc(in.Rows, func(r Row) bool { return !p.managed.Has(r.Record) })
+		in.Rows = slices.DeleteFunc(slices.Clone(in.Rows), func(r Row) bool { return !p.managed.Has(r.Record) })
 	}
 	if keys != nil {
 		in.Rows = pick(in.Rows, keys, func(r Row) mapping.Key { return r.Key })
-		in.Wanted = pick(in.Wanted, keys, func(s mapping.Share) mapping.Key { return s.Key })
 	}
 	if in.Claims, err = p.ledger.Claims(ctx, table, keys); err != nil {
 		return nil, err
 	}
-	policy := p.policy(table, p.desired)
+	policy := p.policy(table)
 	if reader, ok := p.org.(RecordReader); ok {
 		if err := p.findRecords(ctx, reader, table, &in, in.Lost(policy)); err != nil {
 			return nil, err
@@ -63,26 +64,6 @@ func (p *pass) reread(ctx context.Context, table mapping.Table, keys []mapping.K
 		return nil, err
 	}
 	return p.diffTable(ctx, table, diff.Input{Wanted: wanted, Rows: rows}, keys)
-}
-
-// existing tells the records of a table that the rules have just read.
-func (p *pass) existing(table mapping.Table) func(mapping.ID) bool {
-	rules := p.facts.Input.Rules
-	read := sync.OnceValue(func() map[mapping.ID]bool {
-		ids := map[mapping.ID]bool{}
-		for _, rule := range rules {
-			for i, records := range rule.Targets {
-				if rule.Share[i].Object == table.Object {
-					for _, record := range records {
-						ids[record.ID] = true
-					}
-				}
-			}
-		}
-		return ids
-	})
-	// A deleted group cannot be undeleted.
-	return func(id mapping.ID) bool { return table == mapping.Members() || read()[id] }
 }
 
 // findRecords asks the org which of the records that have lost a row of ours exist, and

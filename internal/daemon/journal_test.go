@@ -15,7 +15,7 @@ func TestNoticesAreBoundedForEachPass(t *testing.T) {
 		for range 100 {
 			j.notice("trying again:\n  level=error \x1b[2J")
 		}
-		j.passed(status.Status{}, true)
+		j.passed(status.Pass{}, status.Status{}, true)
 	}
 	if got := len(logged.AllEntries()); got != 2*mostNotices {
 		t.Errorf("got %d lines, want %d", got, 2*mostNotices)

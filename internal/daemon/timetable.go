@@ -32,6 +32,8 @@ type timetable struct {
 	asked bool
 	// reading keeps a full pass from beginning while one has yet to find all its changes.
 	reading bool
+	// ran is set once a step has had a result. Until then a poll has nothing to go on from.
+	ran bool
 	// overtaken is set if the last step was one that long work made way for.
 	overtaken bool
 	// waits is, by kind, the last wait after a failure, until a step of that kind succeeds.
@@ -106,15 +108,15 @@ func (t *timetable) after(kind status.Kind, s step) {
 	}
 	t.reading = t.reading && s.Error == "" && s.reading
 	if s.ran {
-		t.work = s.next
+		t.ran, t.work = true, s.next
 	}
 	if s.Error == "" || (s.NoProgress && kind != resume) {
 		// Rows that cannot be written must not keep other revocations waiting.
-		delete(t.waits, kind)
-		if kind == status.Full && t.waits[status.Poll] > 0 {
+		if kind != resume && t.waits[status.Poll] > 0 {
 			delete(t.waits, status.Poll)
 			t.poll = s.Started.Add(t.interval)
 		}
+		delete(t.waits, kind)
 	} else {
 		t.backOff(kind, s)
 	}
@@ -137,7 +139,9 @@ func (t *timetable) backOff(kind status.Kind, s step) {
 		t.work, t.workAfter = at, at
 	case s.ran:
 		t.workAfter = at
-	case t.interval > 0:
+	case t.interval > 0 && t.ran:
 		t.retry = at
+	case t.interval > 0:
+		t.retry, t.poll = at, at
 	}
 }

@@ -16,6 +16,10 @@ type Census struct {
 	Paused []mapping.Key
 	// Dormant is out of view, behind a system row or on a deleted record.
 	Dormant []mapping.Key
+	// Hidden is taken to lie behind a system row.
+	Hidden []mapping.Key
+	// Overruled is wanted as it is, and has a part of someone else's that a pass may take over.
+	Overruled []mapping.Key
 	// Strays is the Manual rows that our own user modified last, and of which the
 	// ledger cannot say whose they are.
 	Strays []mapping.Key
@@ -53,7 +57,8 @@ func (c Census) Update(read func(mapping.Key) bool, with Census) Census {
 	}
 	return Census{
 		merge(c.Theirs, with.Theirs), merge(c.Unwanted, with.Unwanted), merge(c.Paused, with.Paused),
-		merge(c.Dormant, with.Dormant), merge(c.Strays, with.Strays), merge(c.Doubtful, with.Doubtful), max(c.DoubtUntil, with.DoubtUntil),
+		merge(c.Dormant, with.Dormant), merge(c.Hidden, with.Hidden), merge(c.Overruled, with.Overruled),
+		merge(c.Strays, with.Strays), merge(c.Doubtful, with.Doubtful), max(c.DoubtUntil, with.DoubtUntil),
 	}
 }
 

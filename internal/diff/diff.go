@@ -5,9 +5,7 @@
 // The later stages move each Change from one Status to another.
 package diff
 
-import (
-	"github.com/syncd-sharing/syncd/mapping"
-)
+import "github.com/syncd-sharing/syncd/mapping"
 
 // Table compares what is wanted with what is there.
 //
@@ -61,6 +59,8 @@ func (t *Plan) decide(want *mapping.Share, row *Row, stored *Claim) {
 		t.change(&c, stored)
 	}
 	switch claim := c.unwritten(); {
+	case stored != nil && claim != *stored && relabels(claim, *stored) && claim.worthKeeping():
+		t.relabelled = append(t.relabelled, claim)
 	case stored != nil && (claim != *stored || (!claim.worthKeeping() && !c.overruled())):
 		NoteUnwritten(&t.learned, &c)
 	case stored == nil && claim.ours():
@@ -81,7 +81,7 @@ func (t *Plan) leave(c *Change) {
 	if wanted && !c.theirs.IsZero() {
 		claim := c.Claim
 		claim.Stray, claim.ByOther = false, c.ByOther && !c.Stray
-		t.takeovers = append(t.takeovers, claim)
+		t.takeovers, t.Census.Overruled = append(t.takeovers, claim), append(t.Census.Overruled, c.Key)
 	}
 }
 
@@ -128,7 +128,7 @@ func (t *Plan) settle(want *mapping.Share, row *Row, stored *Claim) (claim Claim
 	}
 	claim.Row, claim.Seen, claim.ByOther = row.ID, row.Levels, p.byOther(row)
 	if row.hidden {
-		claim.Veil = Hidden
+		claim.Veil, t.Census.Hidden = Hidden, append(t.Census.Hidden, claim.Key)
 	}
 	t.written = t.written || !claim.ByOther
 	claim.Kept, claim.Stray = p.othersPart(row, stored)
@@ -137,4 +137,10 @@ func (t *Plan) settle(want *mapping.Share, row *Row, stored *Claim) (claim Claim
 		claim.ByOther = true
 	}
 	return claim
+}
+
+// relabels reports whether two claims differ at most in the rules and source that gave the row.
+func relabels(claim, stored Claim) bool {
+	claim.Source, claim.Rules = stored.Source, stored.Rules
+	return claim == stored
 }

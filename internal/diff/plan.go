@@ -27,7 +27,9 @@ type Plan struct {
 	TakesOver bool
 
 	// learned is what the ledger should take note of, whatever is written.
-	learned Entry
+	// relabelled is the part of that which only names other rules or another source.
+	learned    Entry
+	relabelled []Claim
 	// takeovers is the claims on others' rows that are wanted as they are.
 	takeovers []Claim
 	// written is set if our own user was the last to modify one of the rows.
@@ -40,11 +42,23 @@ type Plan struct {
 // frees the plan of it.
 func (t *Plan) TakeLearned() Entry {
 	entry := t.learned
+	entry.Put = append(entry.Put, t.relabelled...)
 	if t.TakesOver {
 		entry.takeOver(t.takeovers)
 	}
-	t.learned, t.takeovers = Entry{}, nil
+	t.learned, t.relabelled, t.takeovers = Entry{}, nil, nil
 	return entry
+}
+
+// SplitLearned is TakeLearned for a plan whose rows may be out of date. It gives what the ledger
+// can learn even so, and the keys of the rest.
+func (t *Plan) SplitLearned() (sure Entry, unsure []mapping.Key) {
+	sure, unsure = Entry{Table: t.Table, Put: t.relabelled}, t.learned.Drop
+	for _, claim := range t.learned.Put {
+		unsure = append(unsure, claim.Key)
+	}
+	t.learned, t.relabelled, t.takeovers = Entry{}, nil, nil
+	return sure, unsure
 }
 
 // Preserves reports whether people share in the table, and a write must not undo that.

@@ -46,7 +46,8 @@ func TestTheNextPassStartsAtTheSizeThatWorked(t *testing.T) {
 	r.wantPass(r.engine(engine.Options{}), full, "+200 -0, 0 held in 0, 200 rows")
 	r.end(0, 100)
 	r.wantPass(r.engine(engine.Options{}), full, "+0 -100, 0 held in 0, 100 rows")
-	for _, c := range r.calls {
+	// The describes come before the first read of a record, and count no rows either.
+	for _, c := range r.calls[slices.IndexFunc(r.calls, func(c mocksf.Call) bool { return c.RowsRead > 100 }):] {
 		if strings.Contains(c.Path, "composite") && c.RowsWritten+len(c.Queries) == 0 {
 			t.Errorf("%s has timed out", c.Path)
 		}

@@ -60,6 +60,11 @@ func (s *Schedule) Replacements() map[*diff.Change]bool {
 	return s.grantsOf(func(loss *diff.Change, d dependency) bool { return planned(loss) && !d.keeps.IsZero() })
 }
 
+// Awaited gives the grants that the revocations that are not made wait for.
+func (s *Schedule) Awaited() map[*diff.Change]bool {
+	return s.awaited(func(loss *diff.Change) bool { return !made(loss) })
+}
+
 // awaited gives the grants that the revocations that counts picks wait for.
 func (s *Schedule) awaited(counts func(*diff.Change) bool) map[*diff.Change]bool {
 	return s.grantsOf(func(loss *diff.Change, _ dependency) bool { return counts(loss) })

@@ -9,22 +9,22 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// bulkSize is the most changes in one Bulk job, and the fewest for which
+// BulkRows is the most changes in one Bulk job, and the fewest for which
 // "write: auto" uses Bulk. A job's files are held in memory.
-const bulkSize = 50_000
+const BulkRows = 50_000
 
 // usesBulk reports whether n changes of a table go as a Bulk job. A job runs for
 // minutes, in which a person's new Manual share could be overwritten unseen, so
 // "auto" keeps to REST wherever people's rows are to be preserved.
 func usesBulk(mode config.WriteMode, plan *diff.Plan, n int) bool {
 	return plan.Table != mapping.Members() &&
-		(mode == config.WriteBulk || (mode == config.WriteAuto && n >= bulkSize && !plan.Preserves()))
+		(mode == config.WriteBulk || (mode == config.WriteAuto && n >= BulkRows && !plan.Preserves()))
 }
 
 // sendBulk writes changes as Bulk jobs, and sends over REST what those refuse.
 func (w *writer) sendBulk(ctx context.Context, b batch) error {
 	var rest []*diff.Change
-	for chunk := range slices.Chunk(b.changes, bulkSize) {
+	for chunk := range slices.Chunk(b.changes, BulkRows) {
 		if w.breaker.halted(ctx) || w.breaker.yields(0) {
 			break
 		}

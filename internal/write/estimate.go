@@ -11,7 +11,7 @@ const bulkJobCalls = 10
 
 // Estimate gives about the number of calls that the planned writes take.
 func Estimate(plans []*diff.Plan, groups int, limits config.Limits, pace Pace) int {
-	size := within(pace, mostRows(limits))
+	size := CallRows(limits, pace)
 	calls := parts(groups, size)
 	for _, plan := range plans {
 		var byOp [diff.Delete + 1]int
@@ -23,7 +23,7 @@ func Estimate(plans []*diff.Plan, groups int, limits config.Limits, pace Pace) i
 		for _, n := range byOp {
 			rechecks := parts(n, waveCalls*size)
 			if usesBulk(limits.Write, plan, n) {
-				rechecks = parts(n, bulkSize)
+				rechecks = parts(n, BulkRows)
 				calls += bulkJobCalls * rechecks
 			} else {
 				calls += parts(n, size)

@@ -32,6 +32,9 @@ const batchSize = 1000
 // mostRows is the most that the config allows in one call.
 func mostRows(limits config.Limits) int { return min(cmp.Or(limits.Batch, batchSize), batchSize) }
 
+// CallRows is the most rows that a call carries, at a pace.
+func CallRows(limits config.Limits, pace Pace) int { return within(pace, mostRows(limits)) }
+
 // Input is what to write, and where.
 type Input struct {
 	// Plans is those of Schedule. Only Planned changes and group changes are sent.

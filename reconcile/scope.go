@@ -1,0 +1,216 @@
+package reconcile
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/backlog"
+	"github.com/syncd-sharing/syncd/internal/diff"
+	"github.com/syncd-sharing/syncd/internal/gate"
+	"github.com/syncd-sharing/syncd/internal/write"
+	"github.com/syncd-sharing/syncd/mapping"
+)
+
+// The sizes of slices, in rows. A slice grows while it is written without having to yield.
+const (
+	// fewRows is as much of the backlog as a poll takes along.
+	fewRows    = 1000
+	firstSlice = 12_000
+	leastSlice = 4000
+)
+
+// choose sets the scope, and reports whether there is nothing to do.
+func (p *pass) choose(ctx context.Context) (idle bool, err error) {
+	if p.surveyed() {
+		p.noteGroups()
+		return false, nil
+	}
+	p.findDirty()
+	p.retry()
+	if !p.news.Whole && !p.complete && !p.regrouped && p.dirty.Len()+p.due() == 0 && !p.groupsPutOff() {
+		return true, nil
+	}
+	p.noteGroups()
+	switch {
+	case p.news.Whole:
+		if err := p.review(ctx, nil); err != nil {
+			p.memory = nil
+			return false, err
+		}
+	case p.Yield != nil && p.dirty.Len() > p.slice:
+		if err := p.review(ctx, p.dirty); err != nil {
+			return false, err
+		}
+	}
+	if !p.Resume {
+		p.backlog.Retry(waits)
+	}
+	open, queue := p.sliceSize()
+	p.scope = p.dirty
+	p.widen(p.backlog.Replacing(p.dirty))
+	p.widen(p.backlog.Slice(open, queue, p.schedule))
+	return p.Resume && p.scope.Len() == 0 && !p.complete && !p.news.Whole && !p.reviewed, nil
+}
+
+func waits(_ mapping.Table, c *Change) bool { return c.Status == Deferred && c.Problem.Waits() }
+
+// widen adds keys to the scope. They stay dirty until the pass has got to its end.
+func (p *pass) widen(keys backlog.Keys) {
+	p.scope.AddAll(keys)
+	p.backlog.Remove(p.scope)
+}
+
+// findDirty adds the rows that may have changed although the same is wanted of them.
+func (p *pass) findDirty() {
+	touched := func(key mapping.Key) bool { return p.touched[key.Record] || p.touched[key.Grantee] }
+	p.rechecks = reached(p.recheckAt, p.now)
+	for table, c := range p.census {
+		if p.rechecks || p.complete {
+			p.dirty.Add(table, c.Doubtful...)
+		}
+		// No stamp or count shows what happens behind a system row.
+		for _, keys := range [][]mapping.Key{c.Dormant, c.Hidden} {
+			if p.complete {
+				p.dirty.Add(table, keys...)
+			} else if len(p.touched) > 0 {
+				p.dirty.Add(table, slices.DeleteFunc(slices.Clone(keys), func(key mapping.Key) bool { return !p.touched[key.Record] })...)
+			}
+		}
+	}
+	if len(p.touched) > 0 {
+		open := map[mapping.Table][]mapping.Key{}
+		for table, c := range p.backlog.Open() {
+			if touched(c.Key) {
+				open[table] = append(open[table], c.Key)
+			}
+		}
+		p.dirty.AddAll(open)
+	}
+	for table, keys := range p.dirty {
+		var moved []mapping.Key
+		for i := 0; len(p.merged) > 0 && i < len(keys); i++ {
+			if winner, ok := p.merged[keys[i].Record]; ok {
+				moved = append(moved, mapping.Key{Record: winner, Grantee: keys[i].Grantee})
+			}
+		}
+		p.dirty.Add(table, moved...)
+	}
+}
+
+// retry marks the changes that are due another try. A Resume leaves that to the next poll, or
+// a change that is put off would be tried again without a pause.
+func (p *pass) retry() {
+	if p.Resume && !p.complete {
+		return
+	}
+	backoffs := gate.Index(p.notes.Setbacks)
+	p.backlog.Retry(func(table mapping.Table, c *Change) bool {
+		if c.Status != Failed && c.Status != Skipped {
+			return c.Status == Deferred && !c.Problem.Waits()
+		}
+		b, known := backoffs.Of(table, c)
+		return (known && !p.now.Before(b.Next)) || (p.complete && (!known || b.Problem.Code == diff.CauseDeleted))
+	})
+}
+
+func (p *pass) groupsPutOff() bool {
+	return !p.Resume && slices.ContainsFunc(p.last.Groups, func(g *GroupChange) bool { return g.Status == Deferred && !g.Problem.Waits() })
+}
+
+// due counts what the backlog has for a slice.
+func (m *memory) due() int {
+	open, queued := m.backlog.Due()
+	return open + queued
+}
+
+// sliceSize says how much of the backlog the pass takes: open changes, and those and queued keys together.
+func (p *pass) sliceSize() (open, all int) {
+	switch {
+	case p.Yield == nil:
+		return math.MaxInt, math.MaxInt
+	case p.due() <= fewRows:
+		return fewRows, fewRows
+	case !p.Resume && !p.news.Whole, p.dirty.Len() > 0, p.news.Checking && p.Yield():
+		// What has just been found goes first, and alone.
+		return 0, 0
+	}
+	size := p.slice
+	if p.cfg.Limits.Write == config.WriteBulk {
+		size = write.BulkRows
+	}
+	// Open changes are revocations and what those wait for, so they may spend the spare calls.
+	return size, min(size, max(p.news.Spare, 0)*write.CallRows(p.cfg.Limits, p.notes.Pace)*3/4)
+}
+
+// resize sets the size of the next slice by how much of this one was written.
+func (p *pass) resize(sent int, yielded bool) {
+	// A Bulk job cannot make way for a poll.
+	most := 2 * write.BulkRows
+	if p.cfg.Poll > 0 {
+		most = write.BulkRows - 2000
+	}
+	if yielded {
+		p.slice = max(sent, leastSlice)
+	} else if p.scope.Len() >= p.slice {
+		p.slice = min(2*p.slice, most)
+	}
+}
+
+// review diffs some keys, or all for nil, against the rows that the replica knows, and puts
+// the outcome in the backlog. So the gate learns of every revocation before a slice makes any.
+func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
+	replica, _ := p.org.(Replica)
+	look := backlog.Keys{}
+	var plans []*diff.Plan
+	for _, table := range p.facts.Tables {
+		plan := &diff.Plan{Table: table}
+		if keys == nil || len(keys[table]) > 0 {
+			var err error
+			if plan, err = p.diffTable(ctx, table, diff.Input{Wanted: p.wanted.Pick(table, keys[table]), Rows: replica.Known(table, keys[table])}, keys[table]); err != nil {
+				return err
+			}
+		}
+		// Which rule and source gave a row is all that may be learnt without reading it.
+		relabelled, others := plan.SplitLearned()
+		if err := p.record(ctx, relabelled); err != nil {
+			return err
+		}
+		look.Add(table, append(others, keys[table]...)...)
+		for _, c := range plan.Changes {
+			diff.Set(c, diff.Queued, nil)
+		}
+		plans = append(plans, plan)
+	}
+	p.census, p.reviewed = p.censusWith(keys, plans), true
+	p.backlog.Remove(keys)
+	for _, plan := range plans {
+		p.backlog.Carry(plan)
+	}
+	p.backlog.Keep(plans, p.schedule(plans).Awaited())
+	p.backlog.Look(look)
+	p.dirty = backlog.Keys{}
+	return nil
+}
+
+// freed gives the rows that a decision lets go ahead, and that the pass has not read.
+func (p *pass) freed(w work) backlog.Keys {
+	released, freed := map[*Change]bool{}, backlog.Keys{}
+	for _, c := range w.checked.Released {
+		released[c] = true
+	}
+	for _, plan := range w.plans {
+		var keys []mapping.Key
+		for i := 0; len(released) > 0 && i < len(plan.Changes); i++ {
+			if released[plan.Changes[i]] {
+				keys = append(keys, plan.Changes[i].Key)
+			}
+		}
+		if plan.TakesOver && p.complete {
+			keys = append(keys, w.census[plan.Table].Overruled...)
+		}
+		freed.Add(plan.Table, slices.DeleteFunc(keys, func(key mapping.Key) bool { return p.scope.Has(plan.Table, key) })...)
+	}
+	return freed
+}
