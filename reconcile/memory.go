@@ -25,7 +25,7 @@ type memory struct {
 	facts   *Facts
 	census  map[mapping.Table]diff.Census
 	backlog backlog.Backlog
-	// slice is how many rows of the backlog a pass takes.
+	// slice is how many calls' worth of the backlog a pass takes.
 	slice int
 	// checking is set while the replica's check goes on, and verified once one has ended.
 	checking, verified bool
@@ -146,7 +146,7 @@ func (p *pass) withOutlook(r Result) *Result {
 	if r.Unfinished {
 		r.Next = p.now
 	}
-	if p.Yield != nil && p.news.Spare <= 0 && open == 0 && reached(r.Next, p.now) && (queued == 0 || queued > fewRows) {
+	if p.Yield != nil && p.news.Spare <= 0 && open == 0 && reached(r.Next, p.now) && (queued == 0 || queued > p.callRows()) {
 		r.Next = p.now.Add(callsWait)
 		r.Warnings = append(slices.Clone(r.Warnings), "long work waits for API calls: what is left above the reserve is kept for polls and revocations")
 	}

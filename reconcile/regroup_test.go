@@ -86,10 +86,8 @@ func BenchmarkRegroup(b *testing.B) {
 					b.Fatal(err)
 				}
 				done := 0
-				for _, change := range changes(result.Tables) {
-					if change.Status == Done {
-						done++
-					}
+				for _, table := range result.Tables {
+					done += len(slices.DeleteFunc(table.Changes, func(c *Change) bool { return c.Status != Done }))
 				}
 				if done != c.want {
 					b.Fatalf("%d changes were made, want %d", done, c.want)

@@ -13,13 +13,18 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// The sizes of slices, in rows. A slice grows while it is written without having to yield.
+// The sizes of slices, in full calls. A slice grows while it is written without having to yield.
 const (
-	// fewRows is as much of the backlog as a poll takes along.
-	fewRows    = 1000
-	firstSlice = 12_000
-	leastSlice = 4000
+	firstSlice = 12
+	leastSlice = 4
+	// largestSlice is too small for Bulk, whose jobs cannot make way for a poll.
+	largestSlice = 48
 )
+
+// callRows is the rows of a full call, and as much of the backlog as a poll takes along.
+func (p *pass) callRows() int { return write.CallRows(p.cfg.Limits, p.notes.Pace) }
+
+func (p *pass) sliceRows() int { return p.slice * p.callRows() }
 
 // choose sets the scope, and reports whether there is nothing to do.
 func (p *pass) choose(ctx context.Context) (idle bool, err error) {
@@ -39,7 +44,7 @@ func (p *pass) choose(ctx context.Context) (idle bool, err error) {
 			p.memory = nil
 			return false, err
 		}
-	case p.Yield != nil && p.dirty.Len() > p.slice:
+	case p.Yield != nil && p.dirty.Len() > p.sliceRows():
 		if err := p.review(ctx, p.dirty); err != nil {
 			return false, err
 		}
@@ -130,30 +135,29 @@ func (p *pass) sliceSize() (open, all int) {
 	switch {
 	case p.Yield == nil:
 		return math.MaxInt, math.MaxInt
-	case p.due() <= fewRows:
-		return fewRows, fewRows
+	case p.due() <= p.callRows():
+		return p.callRows(), p.callRows()
 	case !p.Resume && !p.news.Whole, p.dirty.Len() > 0, p.news.Checking && p.Yield():
 		// What has just been found goes first, and alone.
 		return 0, 0
 	}
-	size := p.slice
+	size := p.sliceRows()
 	if p.cfg.Limits.Write == config.WriteBulk {
 		size = write.BulkRows
 	}
 	// Open changes are revocations and what those wait for, so they may spend the spare calls.
-	return size, min(size, max(p.news.Spare, 0)*write.CallRows(p.cfg.Limits, p.notes.Pace)*3/4)
+	return size, min(size, max(p.news.Spare, 0)*p.callRows()*3/4)
 }
 
 // resize sets the size of the next slice by how much of this one was written.
 func (p *pass) resize(sent int, yielded bool) {
-	// A Bulk job cannot make way for a poll.
-	most := 2 * write.BulkRows
-	if p.cfg.Poll > 0 {
-		most = write.BulkRows - 2000
+	most := largestSlice
+	if p.cfg.Poll == 0 {
+		most = 2 * write.BulkRows / p.callRows()
 	}
 	if yielded {
-		p.slice = max(sent, leastSlice)
-	} else if p.scope.Len() >= p.slice {
+		p.slice = max(sent/p.callRows(), leastSlice)
+	} else if p.scope.Len() >= p.sliceRows() {
 		p.slice = min(2*p.slice, most)
 	}
 }

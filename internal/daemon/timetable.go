@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/robfig/cron/v3"
@@ -11,7 +12,7 @@ import (
 const (
 	// longestBackoff bounds the wait after failures.
 	longestBackoff = 15 * time.Minute
-	// firstRetry is the least wait before long work that has failed is tried again.
+	// firstRetry is the first wait after a failure when polls are off. Otherwise it is two intervals.
 	firstRetry = time.Minute
 )
 
@@ -126,10 +127,7 @@ func (t *timetable) after(kind status.Kind, s step) {
 }
 
 func (t *timetable) backOff(kind status.Kind, s step) {
-	least := t.interval
-	if kind != status.Poll {
-		least = max(least, firstRetry/2)
-	}
+	least := cmp.Or(t.interval, firstRetry/2)
 	t.waits[kind] = max(min(2*max(t.waits[kind], least), longestBackoff), least)
 	at := s.Ended().Add(t.waits[kind])
 	switch {

@@ -31,6 +31,8 @@ type Options struct {
 	Now       func() time.Time
 	Transport http.RoundTripper
 	Sleep     func(context.Context, time.Duration) error
+	// PageRows is follow.Options.PageRows.
+	PageRows int
 	// WrapLedger stands between a pass and its ledger, to inject faults.
 	WrapLedger func(reconcile.Ledger) reconcile.Ledger
 }
@@ -71,7 +73,7 @@ func New(cfg *config.Config, o Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	adapter := org.New(client, cfg, follow.Options{Store: replica.In(cfg.StateDir), Now: o.Now, Warn: o.Notify})
+	adapter := org.New(client, cfg, follow.Options{Store: replica.In(cfg.StateDir), Now: o.Now, Warn: o.Notify, PageRows: o.PageRows})
 	return &Engine{Config: cfg, Client: client, Org: adapter, options: o, syncer: reconcile.New(cfg, adapter, o.Now)}, nil
 }
 

@@ -31,6 +31,7 @@ func TestPollRestoresRowsDroppedWithTheirUser(t *testing.T) {
 		s.wait(time.Hour)
 		s.poll()
 		s.set(s.user, "IsActive", false)
+		s.poll()
 		s.set(s.user, "IsActive", true)
 		s.poll()
 		s.wantRow(s.row, levels{edit})

@@ -13,7 +13,7 @@ func (f *Follower) round() time.Duration { return f.cfg.Audit - f.cfg.Audit/20 }
 // due gives the range of a part that follows an Id, and when the audit is to read it. Each
 // row's turn comes at the same point of every round.
 func (f *Follower) due(p part, after mapping.ID) (span, time.Time) {
-	s, share := head(p, span{After: after}, pageRows), 1.0
+	s, share := head(p, span{After: after}, f.PageRows), 1.0
 	if !s.Through.IsZero() {
 		share = float64(size(p, span{Through: s.Through})) / float64(size(p, span{}))
 	}

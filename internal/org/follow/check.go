@@ -48,12 +48,12 @@ func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
 	f.use(m)
 	for _, fd := range f.feeds {
 		if f.cfg.Audit == 0 || fd.Unstamped != "" {
-			readAgain(fd, f.Now())
+			f.readAgain(fd)
 		}
 	}
 	for _, t := range f.filled() {
 		if f.cfg.Audit == 0 {
-			readAgain(t, f.Now())
+			f.readAgain(t)
 		}
 	}
 	f.next, f.checked = probing, true
@@ -185,7 +185,7 @@ func (f *Follower) count(ctx context.Context, all []part, meanwhile func() error
 	}
 	for _, t := range tallies {
 		t.state().uncounted = t.state().uncounted[1:]
-		t.judge()
+		t.judge(f.PageRows)
 	}
 	return nil
 }
@@ -201,7 +201,7 @@ func (f *Follower) countAlone(ctx context.Context, queries []sfclient.Query) err
 }
 
 // judge deals with a range that differs. It is divided in five, which one call can count.
-func (t *tally) judge() {
+func (t *tally) judge(pageRows int) {
 	same := true
 	for i, c := range t.counts {
 		same = same && t.got[i] == c.expected()

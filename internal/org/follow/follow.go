@@ -12,6 +12,7 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -26,12 +27,18 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
+// pageRows is the rows of a range that one call reads, with room for a few new ones.
+const pageRows = 1980
+
 // Options is what a Follower needs beside the config.
 type Options struct {
 	// Store may be nil.
 	Store replica.Store
 	Now   func() time.Time
 	Warn  func(message string)
+	// PageRows, if set, takes the place of the rows that one call reads, so that a small org can
+	// be divided into ranges as a large one is.
+	PageRows int
 }
 
 // Follower implements reconcile.Replica. Only Wrote may be called concurrently.
@@ -61,6 +68,7 @@ type Follower struct {
 
 // New returns a Follower that knows nothing yet.
 func New(client *sfclient.Client, cfg *config.Config, o Options) *Follower {
+	o.PageRows = cmp.Or(o.PageRows, pageRows)
 	f := &Follower{Options: o, client: client, cfg: cfg}
 	f.forget()
 	return f

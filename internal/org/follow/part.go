@@ -14,9 +14,6 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-// pageRows is the rows of a range that one call reads, with room for a few new ones.
-const pageRows = 1980
-
 // part is a feed or a table: rows that can be counted and read by ranges of record Ids.
 type part interface {
 	ranges
@@ -59,9 +56,9 @@ func (p *progress) state() *progress { return p }
 func (p *progress) busy() bool { return len(p.Unread)+len(p.uncounted) > 0 }
 
 // readAgain has all of a part read, unless some of it is to be read already.
-func readAgain(p part, now time.Time) {
+func (f *Follower) readAgain(p part) {
 	if s := p.state(); len(s.Unread) == 0 {
-		s.Unread, s.uncounted, s.AuditBegan, s.Audited, s.doubted = cut(p, span{}, pageRows), nil, now, mapping.ID{}, nil
+		s.Unread, s.uncounted, s.AuditBegan, s.Audited, s.doubted = cut(p, span{}, f.PageRows), nil, f.Now(), mapping.ID{}, nil
 	}
 }
 

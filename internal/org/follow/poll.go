@@ -20,6 +20,8 @@ type window struct {
 	from, cutoff time.Time
 	older        int
 	hits         []hit
+	// reread is the most records that a poll reads again for the overlap's sake.
+	reread int
 }
 
 // poll deals with the records that have a stamp from a little before since. It changes the
@@ -29,7 +31,7 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	windows := make([]*window, len(f.watches))
 	var queries []sfclient.Query
 	for i, w := range f.watches {
-		windows[i] = &window{watch: w, from: since.Add(-overlap), older: -1}
+		windows[i] = &window{watch: w, from: since.Add(-overlap), older: -1, reread: f.PageRows / 2}
 		queries = append(queries, windows[i].queries(thorough, f.polledAt)...)
 	}
 	// Only a count shows that a record has been deleted hard.
@@ -69,7 +71,7 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	clear(f.written)
 	var short []part
 	for _, t := range tallies {
-		if t.judge(); t.state().busy() {
+		if t.judge(f.PageRows); t.state().busy() {
 			short = append(short, t.part)
 		}
 	}
@@ -113,7 +115,7 @@ func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time
 // among them gets less likely.
 func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
 	if w.cutoff = w.from; !thorough {
-		w.cutoff = w.watch.cutoff(w.from, time.Time{})
+		w.cutoff = w.watch.cutoff(w.from, time.Time{}, w.reread)
 	}
 	queries := []sfclient.Query{w.query(w.cutoff, time.Time{}, &w.hits)}
 	if w.cutoff.After(w.from) && now.Sub(w.countedAt) >= w.countedAt.Sub(w.cutoff) {
@@ -136,7 +138,7 @@ func (w *window) readOlder(ctx context.Context, client *sfclient.Client) error {
 		if expected == w.older {
 			return nil
 		}
-		earlier := w.watch.cutoff(w.from, w.cutoff)
+		earlier := w.watch.cutoff(w.from, w.cutoff, w.reread)
 		if !earlier.Before(w.cutoff) {
 			earlier = w.cutoff.Add(-time.Second)
 		}

@@ -17,12 +17,11 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-const (
-	// manyWrites is how many of our own writes a check reads back, at most.
-	manyWrites = 4000
-	// mostShaken bounds the records whose rows a check reads by Id. Counts find the rest.
-	mostShaken = 20_000
-)
+// mostShaken bounds the records whose rows a check reads by Id. Counts find the rest.
+const mostShaken = 20_000
+
+// manyWrites is how many of our own writes a check reads back, at most.
+func (f *Follower) manyWrites() int { return 2 * f.PageRows }
 
 // table is the replica of a table's rows. Its List is nil until they are read or assumed.
 type table struct {
@@ -84,7 +83,7 @@ func (t *table) query(condition string, into *[]reconcile.Row) sfclient.Query {
 // fill gives the table rows that are as new as at.
 func (t *table) fill(rows *paged.List[reconcile.Row], at time.Time) {
 	t.List, t.progress, t.stamps = rows, progress{AuditBegan: t.f.Now()}, stamps{Since: at}
-	if rows.Len() > manyWrites {
+	if rows.Len() > t.f.manyWrites() {
 		t.OwnSince = at.Add(time.Second)
 	}
 	t.f.changed = true
@@ -122,7 +121,7 @@ func (f *Follower) assume(claimsOf func(mapping.Table) ([]reconcile.Claim, error
 		}
 		t.fill(paged.Sort(replica.Rows.Compare, rows), f.orgTime())
 		t.First = true
-		readAgain(t, f.Now())
+		f.readAgain(t)
 	}
 	return nil
 }
@@ -167,7 +166,7 @@ func (f *Follower) Wrote(of mapping.Table, changes []*reconcile.Change, outcomes
 			t.Set(row)
 		}
 	}
-	if f.changed = true; t.Written > manyWrites {
+	if f.changed = true; t.Written > f.manyWrites() {
 		t.OwnSince = f.orgTime().Add(time.Second)
 	}
 }

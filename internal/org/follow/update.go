@@ -189,7 +189,7 @@ func (u *update) queries(fd *feed) (queries []sfclient.Query, done func()) {
 	conditions := append(slices.Compact(slices.Sorted(slices.Values(e.entering))), query.Lists("Id", query.Distinct(stale.sorted()), "")...)
 	e.stale, e.entering, e.naming = ids{}, nil, nil
 	// Five lists of Ids take one call, as does a page of the whole feed.
-	if len(conditions)+len(naming) > 5*(fd.Len()/pageRows+1) {
+	if len(conditions)+len(naming) > 5*(fd.Len()/u.f.PageRows+1) {
 		conditions, naming = []string{""}, nil
 		for r := range fd.All() {
 			stale[r.ID] = true

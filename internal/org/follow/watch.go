@@ -15,14 +15,9 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-const (
-	// overlap is how far a look goes back, since a record can become visible well after
-	// the time that it is stamped with.
-	overlap = 5 * time.Minute
-	// mostReread is the most records that a poll reads again for the overlap's sake. It only
-	// counts the older ones.
-	mostReread = 1000
-)
+// overlap is how far a look goes back, since a record can become visible well after the
+// time that it is stamped with.
+const overlap = 5 * time.Minute
 
 // watch asks one object for its records that have a recent stamp.
 type watch struct {
@@ -128,10 +123,10 @@ func (w *watch) query(from, until time.Time, into *[]hit) sfclient.Query {
 	})
 }
 
-// cutoff gives the earliest time, no earlier than from, since which at most mostReread of
+// cutoff gives the earliest time, no earlier than from, since which at most so many of
 // the stamps before until have been seen. A zero until is none.
-func (w *watch) cutoff(from, until time.Time) time.Time {
-	if len(w.recent) <= mostReread {
+func (w *watch) cutoff(from, until time.Time, most int) time.Time {
+	if len(w.recent) <= most {
 		return from
 	}
 	perSecond := map[int64]int{}
@@ -142,7 +137,7 @@ func (w *watch) cutoff(from, until time.Time) time.Time {
 	}
 	n := 0
 	for _, second := range slices.Backward(slices.Sorted(maps.Keys(perSecond))) {
-		if n += perSecond[second]; n > mostReread {
+		if n += perSecond[second]; n > most {
 			return time.Unix(second+1, 0)
 		}
 	}
