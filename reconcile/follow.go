@@ -50,8 +50,8 @@ func (p *pass) followReplica(ctx context.Context, replica Replica) (err error) {
 		Claims: func(table mapping.Table) ([]Claim, error) { return p.ledger.Claims(ctx, table, nil) },
 	}
 	if p.Resume {
-		// Changes that are known to be due come before the audit.
-		look.Work = p.memory == nil || p.checking || p.due() == 0
+		// Revocations come before the rest of a check, and all known changes before the audit.
+		look.Work = p.memory == nil || (p.checking && !p.backlog.Untried()) || p.due() == 0
 	}
 	if p.news, err = replica.Follow(ctx, look); errors.Is(err, ErrStale) {
 		p.Quick, look.Check, look.Work = true, true, true

@@ -76,6 +76,27 @@ func (p *pass) rowsNaming(ctx context.Context, groups []mapping.ManagedGroup) ([
 	return slices.Concat(found...), err
 }
 
+// withUnmadeGroups gives the work's group changes, and the creations that an earlier pass could
+// not make and that a carried change still waits for.
+func (p *pass) withUnmadeGroups(w work) []*GroupChange {
+	if len(p.last.Groups) == 0 {
+		return w.groups
+	}
+	awaited := map[mapping.ID]bool{}
+	for _, c := range diff.Changes(w.plans) {
+		if id := diff.PendingGroup(c); !id.IsZero() && diff.BasisOf(c) == diff.Carried {
+			awaited[id] = true
+		}
+	}
+	groups := slices.Clip(w.groups)
+	for _, g := range p.last.Groups {
+		if awaited[g.ID] && !slices.ContainsFunc(w.groups, func(other *GroupChange) bool { return other.DeveloperName == g.DeveloperName }) {
+			groups = append(groups, g)
+		}
+	}
+	return groups
+}
+
 // withoutDeleted gives the groups that the changes have not deleted.
 func withoutDeleted(groups []mapping.ManagedGroup, changes []*GroupChange) []mapping.ManagedGroup {
 	gone := map[mapping.ID]bool{}

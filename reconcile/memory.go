@@ -91,7 +91,7 @@ func (p *pass) finish(w work, written write.Result) *Result {
 			result.Tables = append(result.Tables, table)
 		}
 	}
-	result.Groups = slices.DeleteFunc(w.groups, func(g *GroupChange) bool { return !diff.Reported(g.Status) || g.Status == diff.Queued })
+	result.Groups = slices.DeleteFunc(p.withUnmadeGroups(w), func(g *GroupChange) bool { return !diff.Reported(g.Status) || g.Status == diff.Queued })
 	result.Poll, result.Skipped = (p.Poll || p.Resume) && !p.Quick, p.wanted.Skipped
 	result.Warnings = append(slices.Clone(p.facts.Warnings), result.Warnings...)
 	if p.Patient {
@@ -142,7 +142,7 @@ func (p *pass) withOutlook(r Result) *Result {
 	open, queued := p.backlog.Due()
 	open += p.dirty.Len()
 	r.Queued = open + queued
-	r.Unfinished, r.Next = p.checking || r.Queued > 0, p.news.NextAudit
+	r.Unfinished, r.Next = p.checking || r.Queued > 0 || p.regrouped, p.news.NextAudit
 	if r.Unfinished {
 		r.Next = p.now
 	}

@@ -56,7 +56,7 @@ func (p *pass) choose(ctx context.Context) (idle bool, err error) {
 	p.scope = p.dirty
 	p.widen(p.backlog.Replacing(p.dirty))
 	p.widen(p.backlog.Slice(open, queue, p.schedule))
-	return p.Resume && p.scope.Len() == 0 && !p.complete && !p.news.Whole && !p.reviewed, nil
+	return p.Resume && p.scope.Len() == 0 && !p.complete && !p.news.Whole && !p.reviewed && !p.regrouped, nil
 }
 
 func waits(_ mapping.Table, c *Change) bool { return c.Status == Deferred && c.Problem.Waits() }
@@ -70,7 +70,7 @@ func (p *pass) widen(keys backlog.Keys) {
 // findDirty adds the rows that may have changed although the same is wanted of them.
 func (p *pass) findDirty() {
 	touched := func(key mapping.Key) bool { return p.touched[key.Record] || p.touched[key.Grantee] }
-	p.rechecks = reached(p.recheckAt, p.now)
+	p.rechecks = !p.Resume && reached(p.recheckAt, p.now)
 	for table, c := range p.census {
 		if p.rechecks || p.complete {
 			p.dirty.Add(table, c.Doubtful...)
@@ -137,13 +137,16 @@ func (p *pass) sliceSize() (open, all int) {
 		return math.MaxInt, math.MaxInt
 	case p.due() <= p.callRows():
 		return p.callRows(), p.callRows()
-	case !p.Resume && !p.news.Whole, p.dirty.Len() > 0, p.news.Checking && p.Yield():
-		// What has just been found goes first, and alone.
+	case !p.Resume && !p.news.Whole:
+		// What a poll has just found goes first, and alone.
 		return 0, 0
 	}
 	size := p.sliceRows()
 	if p.cfg.Limits.Write == config.WriteBulk {
 		size = write.BulkRows
+	}
+	if p.dirty.Len() > 0 || (p.news.Checking && (p.backlog.Untried() || p.Yield())) {
+		return size, 0
 	}
 	// Open changes are revocations and what those wait for, so they may spend the spare calls.
 	return size, min(size, max(p.news.Spare, 0)*p.callRows()*3/4)

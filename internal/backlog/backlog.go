@@ -213,6 +213,16 @@ func (b *Backlog) Due() (open, queued int) {
 	return open, queued
 }
 
+// Untried reports whether an open change has yet to be sent for the first time.
+func (b *Backlog) Untried() bool {
+	for _, c := range b.Open() {
+		if c.Status == diff.Queued {
+			return true
+		}
+	}
+	return false
+}
+
 // Replacing gives the queued keys that may replace what some keys lose: those on the same
 // record, for the same grantee or for a group.
 func (b *Backlog) Replacing(keys Keys) Keys {

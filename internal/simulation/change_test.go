@@ -19,8 +19,11 @@ func (w *world) changeAnything() {
 // edit runs a change that is not syncd's, and takes note of the rows that the
 // platform dropped along with it.
 func (w *world) edit(change func()) {
+	rows, before := w.state, w.records
+	w.records = maps.Clone(before) // An insert adds to it.
 	w.editRows(change)
 	w.records = w.readRecords()
+	w.noteDrop(rows, before)
 }
 
 // editRows is edit for a change that leaves the records as they are.
@@ -178,7 +181,7 @@ func (w *world) changeDefault() {
 
 func (w *world) setDefault(object string, to orgDefault) {
 	before := w.state
-	w.unseen = true
+	w.unseen, w.sight.blind = true, true
 	w.notef("the default of %s becomes %v", object, to)
 	w.editRows(func() {
 		must(w.org.SetSharing(object, to.internal, to.external))

@@ -127,6 +127,14 @@ func (w *world) changeMode() {
 	w.exclusive = !w.exclusive
 }
 
+// remakeGroup has a person delete a group that rules name, and make it again.
+func (w *world) remakeGroup() {
+	for _, id := range w.records.where("Group", "DeveloperName", "Legal") {
+		w.edit(func() { w.notef("delete %s: %v", id, w.org.Delete(admin, id)) })
+	}
+	w.edit(func() { w.insert("Group", object{"Name": "Group", "DeveloperName": "Legal"}) })
+}
+
 // changeGroupName has a person take the name of a group that a rule wants or may
 // come to want, or give it up.
 func (w *world) changeGroupName() {
@@ -145,7 +153,6 @@ func (w *world) changeGroupName() {
 			w.edit(func() { w.insert("Group", object{"Name": "Theirs", "DeveloperName": name}) })
 		default:
 			w.edit(func() { w.notef("delete %s: %v", id, w.org.Delete(admin, id)) })
-			w.unseen = true // A deleted group leaves no trace.
 		}
 	}
 }

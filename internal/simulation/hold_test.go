@@ -129,6 +129,10 @@ func (w *world) judge(a *attempt, r *report, err error) {
 		w.noteShown(a, r)
 		return
 	}
+	if a.Yield != nil {
+		w.judgeSlice(a, r, err)
+		return
+	}
 	isNew := func(rows map[key]levels, old map[key]bool) map[key]levels {
 		rows = maps.Clone(rows)
 		maps.DeleteFunc(rows, func(k key, _ levels) bool { return old[k] || w.held[k].holds != nil })
@@ -160,6 +164,28 @@ func (w *world) judge(a *attempt, r *report, err error) {
 		w.noteShown(a, r)
 	default:
 		for k := range isNew(a.mayBeDue, nil) {
+			w.mayPass[k], w.wasHeld[k], w.mayHold, w.unshown = true, true, true, true
+		}
+	}
+}
+
+// judgeSlice is judge for a step of long work. That goes by what earlier steps have seen, and lets
+// revocations through that later ones make, so the model cannot tell what it has counted.
+func (w *world) judgeSlice(a *attempt, r *report, err error) {
+	w.tallies = append(w.tallies, tally{span: span{counts{}, countRows(a.start.before.rows).plus(countRows(w.state.rows))}, at: a.at, ours: a.ours})
+	if r != nil && err == nil && !r.loading {
+		clear(w.cleared)
+		w.checkHolds(r)
+		w.unshown = true
+		w.noteHolds(a, r)
+		w.noteShown(a, r)
+		clear(w.cleared)
+		if !r.unfinished && !w.pollMayMiss() && !a.Resume {
+			return
+		}
+	}
+	for k := range w.state.rows {
+		if _, held := w.held[k]; !held {
 			w.mayPass[k], w.wasHeld[k], w.mayHold, w.unshown = true, true, true, true
 		}
 	}

@@ -121,6 +121,11 @@ func (m model) defaultsFor(object string, internal, childrenInternal bool) level
 }
 
 func (m model) meets(id, condition string) bool {
+	if account := m.records.get(id, "Account__c"); condition == semiJoin {
+		return account != "" && slices.ContainsFunc(m.records.where("WorkOrder", "Account__c", account), func(order string) bool {
+			return m.records.get(order, "Project__c") != ""
+		})
+	}
 	return condition == "" || conditions[condition](func(path string) string { return m.records.get(id, path) })
 }
 

@@ -43,11 +43,11 @@ func (w *world) approveTheEnd() {
 // usualPass is a clean poll or full pass.
 func (w *world) usualPass(daemon bool) {
 	req := reconcile.Request{Poll: daemon && !w.dice.oneIn(4)}
-	if req.Poll && w.unseen && w.dice.oneIn(2) {
+	if req.Poll && w.pollMayMiss() && w.dice.oneIn(2) {
 		_, _ = w.pass(w.running(daemon), req)
 		return
 	}
-	req.Poll = req.Poll && !w.unseen
+	req.Poll = req.Poll && !w.pollMayMiss()
 	w.cleanPass(w.running(daemon), req)
 }
 

@@ -119,7 +119,7 @@ func (w *world) populate() {
 		w.insertUser(pick(w.dice, "PowerPartner", "PowerCustomerSuccess", "CustomerSuccess", "PowerPartner", "CspLitePortal"), w.some("Contact"))
 	}
 	w.insertUser(pick(w.dice, "Guest", "CsnOnly"), "")
-	for _, object := range []string{project, project, project, "Case", "Case", "Opportunity", "Lead", "WorkOrder", access, access, access, access} {
+	for _, object := range []string{project, project, project, "Case", "Case", "Opportunity", "Lead", "WorkOrder", "WorkOrder", access, access, access, access} {
 		w.insertRecord(object)
 	}
 	// So far a record can only name earlier ones, which gives no loops.

@@ -84,7 +84,7 @@ func (w *world) mayTakeOver(a *attempt, r *report) {
 		return
 	}
 	for k, part := range w.people {
-		if w.ownsAll(k) && (a.disturbed || a.start.wanted.rows[k] != levels{}) {
+		if w.ownsAll(k) && (a.disturbed || a.Yield != nil || a.start.wanted.rows[k] != levels{}) {
 			part.allow(levels{})
 		}
 	}

@@ -29,10 +29,16 @@ type attempt struct {
 	approved   map[key]bool
 	ours       span
 	holdStands bool
+	// sight bounds what it may take the rules to want, if it is a slice.
+	sight sight
 }
 
 // pass runs one pass, which may fail, and checks all that holds even so.
 func (w *world) pass(p *process, req reconcile.Request) (r *report, err error) {
+	if w.quickIn4 > 0 {
+		w.meddleWithReplica()
+		req.Quick = req.Quick || !req.Poll && !req.Resume && !req.DryRun && !req.Only.Narrows() && w.dice(4) < w.quickIn4
+	}
 	w.notef("pass with daemon=%v %+v", p.daemon, req)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
@@ -45,12 +51,22 @@ func (w *world) pass(p *process, req reconcile.Request) (r *report, err error) {
 		w.lift()
 		w.settled = false
 	}
+	// A step that polls has to go by the records as they are now.
+	if a.sight = w.sight; (req.Poll || req.Quick) && !w.sight.blind {
+		a.sight = sight{}
+	}
 	a.start = w.look(a)
-	w.current, w.writing, w.polling, w.writes = a, false, req.Poll, 0
+	w.current, w.writing, w.polling, w.writes = a, false, req.Poll || req.Quick || req.Resume, 0
 	result, err := p.run(ctx, req)
 	w.current, p.between, w.watch = nil, nil, nil
 	if w.notef("pass ends: %v", err); result != nil {
 		r = w.readResult(result)
+		if len(result.Missed) > 0 && !w.breaksAssumption() {
+			w.failf("the audit blames an assumption for %v", result.Missed)
+		}
+	}
+	if req.Yield != nil && r != nil && !r.loading {
+		w.sight = a.sight
 	}
 	w.judge(a, r, err)
 	if !refusesDigest(err) {
@@ -59,8 +75,11 @@ func (w *world) pass(p *process, req reconcile.Request) (r *report, err error) {
 	w.reviewReasons()
 	// Only a full pass is sure to find a write that commits late.
 	late := len(a.inFlight)+len(w.inFlight) > 0
-	if w.unseen = w.unseen || late; err != nil || req.DryRun || a.disturbed || late {
+	if w.unseen = w.unseen || late; err != nil || req.DryRun || a.disturbed || late || req.Yield != nil {
 		return r, err
+	}
+	if p == w.syncd {
+		w.undoable = undoable{looks: []records{w.records}}
 	}
 	if w.unseen = w.unseen && (r.poll || p != w.syncd); !r.poll || !w.unseen {
 		a.start.checkReport(req.Only, r)
@@ -74,6 +93,11 @@ func (w *world) look(a *attempt) expectation {
 	w.forfeit()
 	e := w.expect()
 	e.noteRules()
+	w.unseen, w.looks = w.pollMayMiss(), append(w.looks, w.records)
+	if w.yield != nil {
+		w.sight.see(e)
+		a.sight.see(e)
+	}
 	w.review(a, e)
 	a.stale = false
 	return e
@@ -110,9 +134,15 @@ func (w *world) cleanPass(p *process, req reconcile.Request) *report {
 		}
 		return &report{}
 	}
+	w.conclude(e, req, r)
+	return r
+}
+
+// conclude checks the end of a clean pass, and notes what syncd surely knows from then on.
+func (w *world) conclude(e expectation, req reconcile.Request, r *report) {
 	clear(w.inFlight)
 	if req.Only.Narrows() {
-		return r
+		return
 	}
 	e.verify(r)
 	if !r.poll && !req.NoRevoke && len(r.held) == 0 {
@@ -123,7 +153,6 @@ func (w *world) cleanPass(p *process, req reconcile.Request) *report {
 		part.past, part.newID = nil, false
 	}
 	w.noteMissed(r.poll)
-	return r
 }
 
 // converge checks a clean full pass, and that a second one writes nothing.

@@ -42,7 +42,7 @@ func (w *world) start(daemon bool) *process {
 	p := &process{w: w, daemon: daemon}
 	tap := func(l reconcile.Ledger) reconcile.Ledger { return tappedLedger{p, l} }
 	sleep := func(ctx context.Context, _ time.Duration) error { return ctx.Err() }
-	e, err := engine.New(cfg, engine.Options{Daemon: daemon, Now: w.now, Transport: p, Sleep: sleep, WrapLedger: tap})
+	e, err := engine.New(cfg, engine.Options{Daemon: daemon, Now: w.now, Transport: p, Sleep: sleep, WrapLedger: tap, PageRows: w.pageRows})
 	must(err)
 	p.run = func(ctx context.Context, req reconcile.Request) (*reconcile.Result, error) {
 		pass, err := e.Run(ctx, req)
@@ -52,27 +52,35 @@ func (w *world) start(daemon bool) *process {
 		return pass.Result, err
 	}
 	if w.inMemory {
-		p.run = w.runInMemory(cfg, e.Client, daemon, tap(w.memory))
+		p.run = p.runInMemory(cfg, e.Client, tap(w.memory))
 	}
 	return p
 }
 
-// runInMemory stands in for the engine, which makes a full pass of a poll if another
-// process has written to the ledger.
-func (w *world) runInMemory(cfg *config.Config, client *sfclient.Client, daemon bool, l reconcile.Ledger,
+// runInMemory stands in for the engine, which saves the replica after a pass, and starts afresh
+// if another process has written to the ledger.
+func (p *process) runInMemory(cfg *config.Config, client *sfclient.Client, l reconcile.Ledger,
 ) func(context.Context, reconcile.Request) (*reconcile.Result, error) {
-	syncer, revision := reconcile.New(cfg, org.New(client, cfg, follow.Options{Now: w.now}), w.now), 0
+	w := p.w
+	adapter := org.New(client, cfg, follow.Options{Store: &w.store, Now: w.now, PageRows: w.pageRows, Warn: func(string) {}})
+	syncer, revision := reconcile.New(cfg, adapter, w.now), 0
 	return func(ctx context.Context, req reconcile.Request) (*reconcile.Result, error) {
-		req.Patient, req.Poll = daemon, req.Poll && revision == w.memory.revision
-		defer func() { revision = w.memory.revision }()
-		return syncer.Run(ctx, l, req)
+		if req.Patient = p.daemon; revision != w.memory.revision {
+			syncer = reconcile.New(cfg, adapter, w.now)
+		}
+		result, err := syncer.Run(ctx, l, req)
+		if !p.crashed && !req.DryRun && (result != nil || req.Quick || req.Poll || req.Resume) {
+			adapter.Save(ctx)
+		}
+		revision = w.memory.revision
+		return result, err
 	}
 }
 
 // running gives the running syncd, after starting one if need be.
 func (w *world) running(daemon bool) *process {
 	if w.syncd == nil || w.syncd.crashed || w.syncd.daemon != daemon {
-		w.syncd = w.start(daemon)
+		w.syncd, w.sight = w.start(daemon), sight{}
 	}
 	return w.syncd
 }

@@ -74,15 +74,15 @@ func (w *world) shuffleGroups() {
 func TestPollsEndWhereAFullPassWould(t *testing.T) { check(t, (*world).followPolls) }
 
 func (w *world) followPolls() {
-	d, poll := w.dice, reconcile.Request{Poll: true}
+	d := w.dice
 	w.repeat(0, 4, w.changeShare)
 	p := w.running(true)
 	w.cleanPass(p, reconcile.Request{})
 	w.repeat(3, 8, func() {
-		w.repeat(0, 3, pick(d, w.changeRecord, w.changeRecord, w.changeGrant, w.recycle))
+		w.repeat(0, 3, pick(d, w.changeRecord, w.changeRecord, w.changeGrant, w.recycle, pick(d, w.changeRecord, w.remakeGroup)))
 		w.repeat(0, 1, w.passTime)
 		switch {
-		case w.unseen:
+		case w.pollMayMiss():
 			w.cleanPass(p, reconcile.Request{})
 		case d.oneIn(4):
 			// Only a full pass is sure to find a write that commits late.

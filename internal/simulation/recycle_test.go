@@ -98,7 +98,9 @@ func (w *world) undelete(r deletedRecord) {
 	w.deleted = slices.DeleteFunc(w.deleted, func(other deletedRecord) bool { return other == r })
 	w.clock.Add(1) // Within one second, a record could go and come back under the same stamp.
 	w.followRows(func() { w.notef("undelete %s: %v", r.id, w.org.Undelete(admin, r.id)) })
-	w.unseen = w.unseen || !slices.ContainsFunc(w.rules, func(rule config.Rule) bool { return !rule.Paused && readsObject(rule, r.object) })
+	if !slices.ContainsFunc(w.rules, func(rule config.Rule) bool { return !rule.Paused && readsObject(rule, r.object) }) {
+		w.unseen, w.sight.blind = true, true
+	}
 }
 
 // readsObject reports whether a rule surely reads an object's records.

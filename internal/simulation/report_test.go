@@ -3,6 +3,7 @@ package simulation
 import (
 	"cmp"
 	"strings"
+	"time"
 
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -16,6 +17,12 @@ type report struct {
 	held, passed, open map[key]levels
 	// failed is the rows with a change that failed or was deferred.
 	failed map[key]bool
+	// skipped is those refused for a reason that is no fault, and planned those of a dry run.
+	skipped map[key]bool
+	planned []key
+	// unfinished, loading and next are as in the Result.
+	unfinished, loading bool
+	next                time.Time
 	// halted is set if the pass stopped early, and success if it names no trouble but holds.
 	halted, success bool
 	// digest is the pass's, and holds is each hold's, oldest first.
@@ -29,6 +36,7 @@ func (w *world) readResult(result *reconcile.Result) *report {
 	r := &report{
 		poll: result.Poll, held: map[key]levels{}, passed: map[key]levels{}, open: map[key]levels{}, failed: map[key]bool{},
 		halted: result.Halt != nil, success: result.Halt == nil && len(result.Strays) == 0, digest: result.Digest,
+		skipped: map[key]bool{}, unfinished: result.Unfinished, loading: result.Loading, next: result.Next,
 	}
 	for _, h := range result.Holds {
 		r.holds = append(r.holds, h.Digest)
@@ -48,6 +56,9 @@ func (w *world) readResult(result *reconcile.Result) *report {
 			if fails(c.Status) {
 				r.failed[k], r.success = true, false
 			}
+			if r.skipped[k] = r.skipped[k] || c.Status == reconcile.Skipped; c.Status == reconcile.Planned {
+				r.planned = append(r.planned, k)
+			}
 			w.refused = w.refused || c.Status == reconcile.Failed || c.Status == reconcile.Skipped
 			// A row's later changes stand in for its first.
 			switch _, seen := r.passed[k]; {
@@ -61,7 +72,7 @@ func (w *world) readResult(result *reconcile.Result) *report {
 			}
 		}
 	}
-	w.notef("  poll=%v success=%v digest=%s holds=%v", r.poll, r.success, r.digest, r.holds)
+	w.notef("  poll=%v success=%v digest=%s holds=%v loading=%v unfinished=%v queued=%d", r.poll, r.success, r.digest, r.holds, r.loading, r.unfinished, result.Queued)
 	return r
 }
 

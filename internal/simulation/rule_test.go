@@ -21,9 +21,15 @@ var conditions = map[string]func(get func(string) string) bool{
 	},
 }
 
-func (w *world) randomCondition() string {
+// semiJoin is a condition that other records decide, by a lookup that a deletion can empty.
+const semiJoin = "Account__c IN (SELECT Account__c FROM WorkOrder WHERE Project__c != null)"
+
+func (w *world) randomCondition(object string) string {
 	if !w.dice.oneIn(3) {
 		return ""
+	}
+	if object != "WorkOrder" && w.dice.oneIn(6) {
+		return semiJoin
 	}
 	return pick(w.dice, slices.Sorted(maps.Keys(conditions))...)
 }
@@ -31,9 +37,10 @@ func (w *world) randomCondition() string {
 func (w *world) randomRule(name string) config.Rule {
 	d := w.dice
 	rule := config.Rule{
-		Name: name, From: pick(d, access, access, access, project, "Account", "Case"), Where: w.randomCondition(),
+		Name: name, From: pick(d, access, access, access, project, "Account", "Case"),
 		Level: w.randomLevel(), ViaGroup: !w.mostlyManual && d.oneIn(2),
 	}
+	rule.Where = w.randomCondition(rule.From)
 	for range pick(d, 1, 1, 2, 3) {
 		rule.Grantees = append(rule.Grantees, w.randomGrantee())
 	}
@@ -105,7 +112,7 @@ func (w *world) randomWalk(a *config.Anchor, object string) {
 
 func (w *world) randomTarget(anchored string) config.Target {
 	d := w.dice
-	t := config.Target{Object: anchored, Match: "Id", Where: w.randomCondition(), MaxLevel: pick(d, config.Edit, config.Edit, config.Edit, config.Read)}
+	t := config.Target{Object: anchored, Match: "Id", MaxLevel: pick(d, config.Edit, config.Edit, config.Edit, config.Read)}
 	if (anchored == "Account" || anchored == project) && d.oneIn(2) {
 		if t.Object = pick(d, shareable...); w.defaults[t.Object].internal == controlledByParent {
 			t.Object = "Case"
@@ -119,7 +126,7 @@ func (w *world) randomTarget(anchored string) config.Target {
 			t.Match = pick(d, "Account__c", "Project__r.Account__c")
 		}
 	}
-	t.Reason = w.randomReason()
+	t.Where, t.Reason = w.randomCondition(t.Object), w.randomReason()
 	if t.Object == "Account" && d.oneIn(2) {
 		child := func() config.ByLevel[config.Level] {
 			return config.ByLevel[config.Level]{Read: config.Level(d(3)), Edit: config.Level(d(3))}
@@ -148,10 +155,14 @@ func (w *world) configFile(url string) []byte {
 	if w.limits.rows >= 0 {
 		safety["max_revokes"] = w.limits.rows
 	}
+	limits := object{"write": w.write, "concurrency": w.concurrency}
+	if w.batch > 0 {
+		limits["batch"] = w.batch
+	}
 	file := object{
 		"salesforce": object{"url": url, "auth": object{"client_id": "syncd", "client_secret": "secret"}},
 		"poll":       "30s", "timezone": w.zone.String(), "rules": rules,
-		"safety": safety, "limits": object{"write": w.write, "concurrency": w.concurrency},
+		"safety": safety, "limits": limits, "audit": w.audit.String(),
 	}
 	if w.exclusive {
 		file["manual_shares"] = "exclusive"

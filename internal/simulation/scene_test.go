@@ -31,6 +31,7 @@ func playScene(s setup, defaults map[string]orgDefault, story func(scene)) error
 	all := allPrivate()
 	maps.Copy(all, defaults)
 	s.write, s.concurrency, s.zone, s.inMemory = config.WriteREST, 1, time.UTC, true
+	s.audit = 24 * time.Hour
 	return playEmpty(nil, s, all, func(w *world) {
 		s := scene{world: w}
 		s.edit(func() {

@@ -36,6 +36,11 @@ func simulation(seed uint64) error {
 	switch {
 	case d.oneIn(25):
 		return playLarge(d, s, (*world).operateLarge)
+	case d.oneIn(3):
+		if d.oneIn(5) {
+			s.quirks = append(s.quirks, pick(d, auditOnlyQuirks...))
+		}
+		return play(d, s, (*world).interleave)
 	case d.oneIn(2):
 		return play(d, s, (*world).operate)
 	}
@@ -122,7 +127,7 @@ func (w *world) trouble(p *process, req reconcile.Request) {
 		w.repeat(1, 4, func() {
 			at(pick(d, w.changeShare, w.changeShare, w.changeShare, w.changeRecord, w.changeGrant, pick(d, w.changeShare, w.recycle)))
 		})
-	} else if !req.Poll { // A poll does not see what people have done to share rows.
+	} else if !req.Poll && req.Yield == nil { // A poll does not see what people have done to share rows.
 		w.reviewReasons()
 		w.watch = w.expect().bounds(req)
 	}

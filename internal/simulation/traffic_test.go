@@ -156,7 +156,7 @@ func (w *world) written(single bool) {
 		case k.object != members:
 			w.checkPerson(k, old, now)
 		}
-		if !now.levels.covers(old.levels) {
+		if w.checkSeen(k, old, now); !now.levels.covers(old.levels) {
 			w.checkLowered(k, now.levels)
 		}
 	}

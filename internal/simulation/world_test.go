@@ -23,6 +23,11 @@ type setup struct {
 	exclusive   bool
 	zone        *time.Location
 	window      time.Duration
+	// pageRows and batch, if set, make ranges and slices so small that the org seems large.
+	pageRows, batch int
+	audit           time.Duration
+	// quickIn4 is how many of four full passes are Quick. With any, people meddle with the replica.
+	quickIn4 int
 	// largestWrite, if set, is the most rows that the org takes in one call of a clean
 	// pass. A larger one meets the fault tooLarge.
 	largestWrite int
@@ -49,6 +54,8 @@ func randomSetup(d dice) setup {
 		s.quirks = append(s.quirks, pick(d, drawnQuirks()...).Name)
 	}
 	s.window = pick(d, 15*time.Minute, 15*time.Minute, time.Hour, time.Minute, 0)
+	s.pageRows, s.batch, s.quickIn4 = pick(d, 0, 2, 5), pick(d, 0, 0, 1, 3), pick(d, 0, 2, 3, 4)
+	s.audit = pick(d, 24*time.Hour, 24*time.Hour, time.Hour, 0)
 	if d.oneIn(3) {
 		s.quirks = append(s.quirks, pick(d, recycleQuirks...), pick(d, recycleQuirks...), pick(d, recycleQuirks...))
 	}
@@ -96,12 +103,18 @@ type world struct {
 	settled, refused bool
 	// unseen is set after a change that a poll need not see, until the daemon's next full pass.
 	unseen bool
+	undoable
+	sight sight
 	ownership
 	guard
 
 	current *attempt
 	syncd   *process
 	memory  *memoryLedger
+	store   memoryStore
+	backup  replicaCopy
+	// yield is the daemon's Request.Yield, in the stories that have one.
+	yield func() bool
 	traffic
 
 	log, failures []string

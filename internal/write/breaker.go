@@ -63,6 +63,14 @@ func (b *breaker) yields(rows int) bool {
 	return b.yielded
 }
 
+// uncount takes back rows that have to be sent another way. A pass that yielded before that
+// would leave the next to begin the same.
+func (b *breaker) uncount(rows int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.sent -= rows
+}
+
 func (b *breaker) hasYielded() bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -47,6 +47,7 @@ func (w *writer) sendBulk(ctx context.Context, b batch) error {
 			return err
 		}
 	}
+	w.breaker.uncount(len(rest))
 	return w.sendREST(ctx, []batch{{b.table, rest}})
 }
 
