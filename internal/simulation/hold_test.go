@@ -227,9 +227,9 @@ func (w *world) noteHolds(a *attempt, r *report) {
 	paused := slices.ContainsFunc(w.rules, isPaused)
 	if !a.Only.Narrows() {
 		clear(w.mayPass)
-		// A pause hides a hold's rows, and does not end it.
+		// A pause or a record's deletion hides a hold's rows, and does not end it.
 		if w.mayHold, w.unshown = false, w.unshown && paused; !paused {
-			maps.DeleteFunc(w.wasHeld, func(k key, _ bool) bool { return w.held[k].holds == nil })
+			maps.DeleteFunc(w.wasHeld, func(k key, _ bool) bool { return w.held[k].holds == nil && w.binned[k] == nil })
 		}
 	}
 	for k := range r.held {

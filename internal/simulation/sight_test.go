@@ -56,7 +56,7 @@ func (w *world) checkSeen(k key, old, now row) {
 	if most := s.most[k].max(old.levels).max(theirs).max(floor); !most.covers(now.levels) {
 		w.failf("%s: %v went from %v to %v, and the rules have given at most %v", staleGrant, k, old.levels, now.levels, s.most[k])
 	}
-	refused := slices.Contains(w.faults, mocksf.FaultRowError) || w.refused || k.object != members && !w.accepts(k, s.least[k].max(floor))
+	refused := slices.Contains(w.faults, mocksf.FaultRowError) || w.refused || k.object != members && !w.accepts(k, s.least[k])
 	if !now.levels.max(floor).covers(s.least[k].min(old.levels)) && !refused && !a.disturbed {
 		w.failf("%s: %v went from %v to %v, and the rules have given at least %v", groundlessRevoked, k, old.levels, now.levels, s.least[k])
 	}

@@ -117,6 +117,10 @@ func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
 	if w.cutoff = w.from; !thorough {
 		w.cutoff = w.watch.cutoff(w.from, time.Time{}, w.reread)
 	}
+	// A count does not show a second edit in the second of the last poll.
+	if second := now.Truncate(time.Second); w.cutoff.After(second) {
+		w.cutoff = second
+	}
 	queries := []sfclient.Query{w.query(w.cutoff, time.Time{}, &w.hits)}
 	if w.cutoff.After(w.from) && now.Sub(w.countedAt) >= w.countedAt.Sub(w.cutoff) {
 		older := w.query(w.from, w.cutoff, nil)
