@@ -149,7 +149,7 @@ func (p *pass) sliceSize() (open, all int) {
 		return size, 0
 	}
 	// Open changes are revocations and what those wait for, so they may spend the spare calls.
-	return size, min(size, max(p.news.Spare, 0)*p.callRows()*3/4)
+	return size, min(size, (max(p.news.Spare, 0)*p.callRows()*3+3)/4)
 }
 
 // resize sets the size of the next slice by how much of this one was written.

@@ -107,17 +107,18 @@ func (l tappedLedger) Record(ctx context.Context, entry reconcile.Entry) error {
 			entry.Put[i].Kept = mapping.Levels{}
 		}
 	}
-	intended := func(at mapping.Key, open bool) {
+	intended := func(at mapping.Key, open, doubt bool) {
 		if k := (key{entry.Table.Object, at.Record.String(), at.Grantee.String(), entry.Table.Reason}); k.object != members {
 			w.people.intended(k, w.state.rows[k], open)
+			w.people.of(k).doubt = doubt
 		}
 	}
 	return l.p.step(func() error {
 		for _, claim := range entry.Put {
-			intended(claim.Key, claim.Pending != 0)
+			intended(claim.Key, claim.Pending != 0, claim.DoubtUntil != 0)
 		}
 		for _, at := range entry.Drop {
-			intended(at, false)
+			intended(at, false, false)
 		}
 		return l.ledger.Record(ctx, entry)
 	})

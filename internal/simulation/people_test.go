@@ -18,6 +18,8 @@ type part struct {
 	exposed []levels
 	// intent is set while the ledger has a write to the row whose outcome is open.
 	intent bool
+	// doubt is set while an earlier write may yet commit.
+	doubt bool
 	// newID is set if an undelete has given the row an Id that syncd may not have seen.
 	newID bool
 }

@@ -64,6 +64,14 @@ func (w *world) restore(k key, b *binnedRow) {
 		part.allow(now.levels)
 		from.unclaimed = true
 	}
+	// Nor does anything tell it from a late insert of syncd's, which holds no part of theirs.
+	if now.id != b.row.id && part.doubt && !known {
+		part.allow(levels{})
+	}
+	// A row that comes during a pass is as exposed as one that a person makes then.
+	if w.current != nil {
+		part.exposed = append(slices.Clone(part.exposed), levels{})
+	}
 	w.origins[k] = from
 }
 

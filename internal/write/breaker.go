@@ -71,6 +71,17 @@ func (b *breaker) uncount(rows int) {
 	b.sent -= rows
 }
 
+// suspendYield lets calls be made whatever yield has said or would say, if on is set, until
+// resume is called. No call may be in flight at either time.
+func (b *breaker) suspendYield(on bool) (resume func()) {
+	if !on {
+		return func() {}
+	}
+	yield, yielded := b.yield, b.yielded
+	b.yield, b.yielded = nil, false
+	return func() { b.yield, b.yielded = yield, yielded }
+}
+
 func (b *breaker) hasYielded() bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()

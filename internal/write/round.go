@@ -58,10 +58,15 @@ func (w *writer) rounds(ctx context.Context, tables []*table) error {
 	for first, counted := true, 0; len(tables) > 0; first = false {
 		_, cuts := w.pace.learnt()
 		var batches []batch
+		substitutes := false
 		for _, t := range tables {
+			substitutes = substitutes || (!first && len(t.Changes) > t.known)
 			t.known, batches = len(t.Changes), append(batches, t.batches()...)
 		}
+		// A refused change gets a backoff, so no later slice would come to its substitute.
+		resume := w.breaker.suspendYield(substitutes)
 		err := w.send(ctx, batches, first)
+		resume()
 		if _, now := w.pace.learnt(); now == cuts {
 			counted++
 		}
@@ -74,7 +79,7 @@ func (w *writer) rounds(ctx context.Context, tables []*table) error {
 		if err != nil {
 			return err
 		}
-		tables = slices.DeleteFunc(tables, func(t *table) bool { return len(t.todo) == 0 || w.breaker.hasYielded() })
+		tables = slices.DeleteFunc(tables, func(t *table) bool { return len(t.todo) == 0 })
 	}
 	return nil
 }
@@ -137,7 +142,9 @@ func (w *writer) nextRound(ctx context.Context, t *table, open []*diff.Change, r
 		for _, c := range again {
 			diff.Set(c, diff.Planned, nil)
 		}
-		t.todo = again
+		if !w.breaker.hasYielded() {
+			t.todo = again
+		}
 	}
 	t.todo = append(t.todo, t.Changes[t.known:]...)
 	w.progress.add(0, len(t.todo))

@@ -52,9 +52,9 @@ type Input struct {
 	// Progress, if set, is told how many of the changes have been sent.
 	Progress func(done, total int)
 	// Yield, if set, is asked before each call, once a full call's worth of rows has been
-	// sent. After it says true, it is not asked again and nothing more is written: calls
-	// in flight are recorded, and what is unsent is Queued. It is asked from one goroutine
-	// at a time.
+	// sent. After it says true, it is not asked again and nothing more is written, but for
+	// the substitutes of refused changes: calls in flight are recorded, and what is unsent is
+	// Queued. It is asked from one goroutine at a time.
 	Yield func() bool
 }
 

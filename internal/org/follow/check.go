@@ -45,6 +45,9 @@ func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
 	if err != nil {
 		return err
 	}
+	for _, fd := range f.feeds {
+		fd.fresh = false
+	}
 	f.use(m)
 	for _, fd := range f.feeds {
 		if f.cfg.Audit == 0 || fd.Unstamped != "" {
@@ -61,15 +64,14 @@ func (f *Follower) beginCheck(ctx context.Context, past []mapping.Table) error {
 }
 
 func (f *Follower) probe(ctx context.Context) error {
-	// A feed that has only just been read has nothing that a count could find.
-	counted := slices.DeleteFunc(slices.Clone(f.feeds), func(fd *feed) bool { return len(fd.Unread) > 0 || fd.fresh })
 	if err := f.poll(ctx, f.checkedAt); err != nil {
 		return err
 	}
-	for _, fd := range counted {
-		fd.uncounted = cut(fd, span{}, mostCounted)
-	}
 	for _, fd := range f.feeds {
+		// A feed that has only just been read has nothing that a count could find.
+		if !fd.fresh {
+			fd.uncounted = done(fd, mostCounted)
+		}
 		fd.fresh = false
 	}
 	f.checkedAt, f.next, f.changed = f.polledAt, counting, true
@@ -84,10 +86,10 @@ func (f *Follower) check(ctx context.Context, yield func() bool) error {
 		}
 	}
 	if f.next == counting {
-		tables := slices.DeleteFunc(f.filled(), func(t *table) bool { return t.First })
-		for _, t := range tables {
-			if len(t.Unread) == 0 {
-				t.uncounted = cut(t, span{}, mostCounted)
+		var tables []*table
+		for _, t := range f.filled() {
+			if t.uncounted = done(t, mostCounted); !t.First || t.uncounted != nil || len(t.partial) > 0 {
+				tables = append(tables, t)
 			}
 		}
 		// Stamps are read after the counts and before those are judged. A row that someone
@@ -139,6 +141,9 @@ func (f *Follower) readStamped(ctx context.Context, tables []*table) error {
 				}
 			}
 			t.replace(old, fresh)
+			for _, row := range fresh {
+				t.overtake(row.Key)
+			}
 		}
 		t.stamps, f.changed = stamps{Since: at, OwnSince: t.OwnSince}, true
 	}

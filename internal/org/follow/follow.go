@@ -146,6 +146,9 @@ func (f *Follower) look(ctx context.Context, look reconcile.Look) error {
 	if err := f.load(ctx, look.Yield); err != nil || f.loading() {
 		return err
 	}
+	if look.Yield == nil || !f.reported {
+		f.readLater()
+	}
 	if err := f.assume(look.Claims); err != nil {
 		return err
 	}

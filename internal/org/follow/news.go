@@ -75,6 +75,11 @@ func (f *Follower) news() (news *reconcile.News, err error) {
 	if err != nil {
 		return nil, err
 	}
+	// What a check has found does not wait for the one that has overtaken it.
+	if !news.Checking {
+		f.readLater()
+		news.Checking = f.checking()
+	}
 	news.Facts.Touched, news.Facts.Merged, news.Missed, news.NextAudit = f.touched.sorted(), f.merged, f.missed, f.nextAudit()
 	f.stalled = false
 	f.clearNews()

@@ -3,6 +3,7 @@ package follow
 import (
 	"context"
 	"iter"
+	"slices"
 	"sort"
 	"time"
 
@@ -47,6 +48,8 @@ type progress struct {
 	Audited    mapping.ID
 
 	uncounted []span
+	// later is the ranges to read again once the check that has read them has reported.
+	later []span
 	// doubted is the keys at which the audit's last read differed, while a check has its turn.
 	doubted map[mapping.Key]bool
 }
@@ -55,10 +58,37 @@ func (p *progress) state() *progress { return p }
 
 func (p *progress) busy() bool { return len(p.Unread)+len(p.uncounted) > 0 }
 
-// readAgain has all of a part read, unless some of it is to be read already.
+// done gives the ranges that are not among Unread, in pieces of at most so many rows.
+func done(p part, rows int) (spans []span) {
+	var after mapping.ID
+	for _, s := range slices.SortedFunc(slices.Values(p.state().Unread), func(a, b span) int { return a.After.Compare(b.After) }) {
+		if s.After.Compare(after) > 0 {
+			spans = append(spans, cut(p, span{after, s.After}, rows)...)
+		}
+		if s.Through.IsZero() {
+			return spans
+		}
+		if s.Through.Compare(after) > 0 {
+			after = s.Through
+		}
+	}
+	return append(spans, cut(p, span{After: after}, rows)...)
+}
+
+// readAgain has all of a part read. If a read is under way, what it has done is read again after it.
 func (f *Follower) readAgain(p part) {
 	if s := p.state(); len(s.Unread) == 0 {
-		s.Unread, s.uncounted, s.AuditBegan, s.Audited, s.doubted = cut(p, span{}, f.PageRows), nil, f.Now(), mapping.ID{}, nil
+		*s = progress{First: s.First, Unread: done(p, f.PageRows), AuditBegan: f.Now()}
+	} else {
+		s.later = done(p, f.PageRows)
+	}
+}
+
+// readLater makes the ranges that were left for later unread.
+func (f *Follower) readLater() {
+	for _, p := range f.parts() {
+		s := p.state()
+		s.Unread, s.later = append(s.Unread, s.later...), nil
 	}
 }
 

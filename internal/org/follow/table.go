@@ -1,9 +1,6 @@
 package follow
 
 import (
-	"cmp"
-	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -32,8 +29,10 @@ type table struct {
 	f *Follower
 	// signature changes when Salesforce may have changed every row, with no stamp.
 	signature string
-	// partial is, by range, the rows of a read that has yielded.
+	// partial is, by range, the rows of a read that has yielded, and newer the keys whose rows
+	// have been written or read since one began.
 	partial map[span][]reconcile.Row
+	newer   map[mapping.Key]bool
 	// found is the keys that others have changed since the last News.
 	found map[mapping.Key]bool
 }
@@ -53,7 +52,7 @@ type stamps struct {
 func (f *Follower) newTable(of mapping.Table, signature string) *table {
 	return &table{
 		Table: of, sorted: sorted[reconcile.Row]{id: func(r reconcile.Row) mapping.ID { return r.Record }},
-		f: f, signature: signature, partial: map[span][]reconcile.Row{}, found: map[mapping.Key]bool{},
+		f: f, signature: signature, partial: map[span][]reconcile.Row{}, newer: map[mapping.Key]bool{}, found: map[mapping.Key]bool{},
 	}
 }
 
@@ -83,6 +82,7 @@ func (t *table) query(condition string, into *[]reconcile.Row) sfclient.Query {
 // fill gives the table rows that are as new as at.
 func (t *table) fill(rows *paged.List[reconcile.Row], at time.Time) {
 	t.List, t.progress, t.stamps = rows, progress{AuditBegan: t.f.Now()}, stamps{Since: at}
+	clear(t.partial)
 	if rows.Len() > t.f.manyWrites() {
 		t.OwnSince = at.Add(time.Second)
 	}
@@ -159,11 +159,13 @@ func (f *Follower) Wrote(of mapping.Table, changes []*reconcile.Change, outcomes
 			f.Reread("User", []mapping.ID{c.Grantee})
 		case o.Verdict == reconcile.Gone || (o.Verdict == reconcile.Written && c.Op == reconcile.Delete):
 			t.Delete(row)
+			t.overtake(row.Key)
 		case o.Verdict == reconcile.Written:
 			if t.Written++; c.Op == reconcile.Create {
 				row.ID = o.ID
 			}
 			t.Set(row)
+			t.overtake(row.Key)
 		}
 	}
 	if f.changed = true; t.Written > f.manyWrites() {
@@ -199,61 +201,4 @@ func (t *table) modified() string {
 		return soql.And(condition, "LastModifiedDate >= "+query.Time(t.OwnSince)+" OR LastModifiedById != "+sfclient.Quote(t.f.model.Self.String()))
 	}
 	return condition
-}
-
-func (t *table) counts(s span) []count {
-	q := t.query(s.condition(t.record()), nil)
-	return []count{{sfclient.Query{Object: q.Object, Where: q.Where}, func() int { return size(t, s) }}}
-}
-
-// read pages by the rows' own Ids, so a range is whole only when all of it has been read.
-func (t *table) read(ctx context.Context, s span, stop func() bool) (piece, error) {
-	t.f.writing.Lock()
-	earlier := t.partial[s]
-	delete(t.partial, s)
-	t.f.writing.Unlock()
-	var rows []reconcile.Row
-	q := t.query(s.condition(t.record()), &rows)
-	if q.ByID = true; len(earlier) > 0 {
-		q.After = earlier[len(earlier)-1].ID.String()
-	}
-	q.Page = func(string) error {
-		if stop() {
-			return errStopped
-		}
-		return nil
-	}
-	switch err := t.f.client.Read(ctx, q); {
-	case errors.Is(err, errStopped):
-		t.f.writing.Lock()
-		defer t.f.writing.Unlock()
-		t.partial[s] = append(earlier, rows...)
-		return piece{rest: []span{s}}, nil
-	case err != nil:
-		return piece{rest: []span{s}}, err
-	}
-	return piece{span: s, whole: true, rows: paged.Sort(replica.Rows.Compare, append(earlier, rows...)).Slice()}, nil
-}
-
-func (t *table) differences(p piece) (keys []mapping.Key) {
-	compare(t.in(p.span), p.rows, replica.Rows.Compare, func(old, fresh *reconcile.Row) { keys = append(keys, cmp.Or(fresh, old).Key) })
-	return keys
-}
-
-func (t *table) take(_ context.Context, pieces []piece) error {
-	for _, p := range pieces {
-		t.replace(slices.Collect(t.in(p.span)), p.rows)
-	}
-	return nil
-}
-
-// replace puts some rows in the place of others. Both are sorted.
-func (t *table) replace(old, fresh []reconcile.Row) {
-	compare(slices.Values(old), fresh, replica.Rows.Compare, func(old, fresh *reconcile.Row) {
-		if t.found[cmp.Or(fresh, old).Key] = true; fresh == nil {
-			t.Delete(*old)
-		} else {
-			t.Set(*fresh)
-		}
-	})
 }
