@@ -15,7 +15,7 @@ package diff
 //	Needless   its row turned out to be right     never
 //	Omitted    due, and no part of this pass      for Planned, if a revocation needs it
 //
-// Package reconcile shows only Planned and Held to Done.
+// Package reconcile does not export Queued, Unsettled, Needless or Omitted.
 type Status uint8
 
 // The statuses. The numbers up to Skipped are released.
