@@ -25,6 +25,16 @@ type queue struct {
 // starting reports whether a worker has yet to get its first job.
 func (q *queue) starting() bool { return q.count < cap(q.jobs) }
 
+// awaitPreserving waits for the jobs on tables where people share too. Another batch's look
+// must not come between their look and their writes.
+func (q *queue) awaitPreserving() {
+	for _, j := range q.open {
+		if j.table.Preserves() {
+			<-j.done
+		}
+	}
+}
+
 func (q *queue) put(b batch) {
 	q.open = slices.DeleteFunc(q.open, func(j *job) bool {
 		select {

@@ -65,6 +65,9 @@ func (w *writer) sendREST(ctx context.Context, batches []batch) error {
 // produce hands out the batches as jobs, a wave at a time.
 func (w *writer) produce(ctx context.Context, batches []batch, q *queue, results chan<- sent) error {
 	for _, b := range batches {
+		if b.table.Preserves() {
+			q.awaitPreserving()
+		}
 		for rest := b.changes; len(rest) > 0; {
 			rows, size := 0, w.pace.size()
 			var jobs []int

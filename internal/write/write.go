@@ -7,7 +7,8 @@
 // Whatever the concurrency:
 //
 //   - a change's intent is in the ledger before it is sent
-//   - where people share too, their changes are looked for shortly before a write
+//   - where people share too, their changes are looked for shortly before a write, and no
+//     other table's or Op's look comes in between
 //   - no two calls at once are on the same record of an object
 //   - a call for groups or their members has no other write beside it
 package write

@@ -184,9 +184,21 @@ func TestTablesKeepTheWorkersBusy(t *testing.T) {
 		f := newFake(t)
 		f.latency = 2 * time.Second
 		start := time.Now()
-		f.run(f.input(4, 10, creates(accounts, 100), creates(mapping.Table{Object: "Case", Reason: config.Manual}, 110), creates(custom("Job__c"), 110)))
+		f.run(f.input(4, 10, creates(accounts, 100), creates(custom("Job__c"), 110), creates(mapping.Table{Object: "Lead", Reason: config.Manual}, 110)))
 		if got := time.Since(start); got != 8*f.latency+f.latency/2 {
 			t.Errorf("32 calls by 4 workers, after one look, took %v", got)
+		}
+	})
+}
+
+func TestNoLookComesBetweenAnotherAndItsWrite(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFake(t)
+		f.latency = 2 * time.Second
+		start := time.Now()
+		f.run(f.input(4, 10, difftest.Plan(accounts, "A ann R>E", "B ann >E"), creates(mapping.Table{Object: "Lead", Reason: config.Manual}, 1)))
+		if got := time.Since(start); got != 3*(f.latency+f.latency/2) {
+			t.Errorf("three looks, each with its write, took %v", got)
 		}
 	})
 }
