@@ -1,7 +1,7 @@
 // Command bench measures syncd against its performance targets, with the mock
 // org in a process of its own. It runs on Linux, from the repository's root.
 //
-//	go run ./bench [-scale 1] [cold] [bulk] [rows] [cpu] [growth]
+//	go run ./bench [-scale 1] [cold] [small] [bulk] [rows] [cpu] [day] [shapes] [load] [growth]
 package main
 
 import (
@@ -24,8 +24,10 @@ type part struct {
 	run  func(*bench, context.Context) error
 }
 
+// parts has those that make this process large at the end: see peakMB.
 var parts = []part{
-	{"cold", (*bench).cold}, {"bulk", (*bench).bulk}, {"rows", (*bench).rowDominated}, {"cpu", (*bench).cpu}, {"growth", (*bench).growth},
+	{"shapes", (*bench).shapes}, {"small", (*bench).small}, {"bulk", (*bench).bulk}, {"rows", (*bench).rowDominated}, {"cpu", (*bench).cpu},
+	{"load", (*bench).duringLoad}, {"growth", (*bench).growth}, {"cold", (*bench).cold}, {"day", (*bench).day},
 }
 
 func main() {
@@ -56,7 +58,7 @@ type bench struct {
 func run(ctx context.Context, b *bench, chosen []string) (err error) {
 	for _, name := range chosen {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			return fmt.Errorf("got %q, want cold, bulk, rows, cpu or growth", name)
+			return fmt.Errorf("got %q, want cold, small, bulk, rows, cpu, day, shapes, load or growth", name)
 		}
 	}
 	if b.dir, err = os.MkdirTemp("", "syncd-bench"); err != nil {

@@ -18,7 +18,7 @@ const (
 
 // cold syncs the usual org under the usual latency, then keeps it in step.
 func (b *bench) cold(ctx context.Context) error {
-	m := model{b.scale, callLatency, rowLatency}
+	m := model{Scale: b.scale, PerCall: callLatency, PerRow: rowLatency}
 	fmt.Printf("\nThe usual org: %s\n", m)
 	o, err := b.startOrg(ctx, m)
 	if err != nil {
@@ -41,7 +41,7 @@ func (b *bench) cold(ctx context.Context) error {
 	fmt.Printf("  steady pass: %s\n", steady)
 	atMost("steady pass: calls", float64(steady.Calls), 1.1*steady.fewestCalls()+30, "")
 	atMost("steady pass: peak memory a million rows", steady.peakMB/millions, 400, " MB")
-	if err := b.polls(ctx, o, millions); err != nil {
+	if err := b.keepInStep(ctx, o, millions, 40); err != nil {
 		return err
 	}
 	if o.stop(); !b.withBaseline {
@@ -77,22 +77,29 @@ func (b *bench) speedup(ctx context.Context, m model, ours cost) (float64, error
 	return float64(base.elapsed) / float64(ours.elapsed), nil
 }
 
-func (b *bench) polls(ctx context.Context, o *org, millions float64) error {
-	p, err := b.poll(ctx, o, pollInterval)
+// small syncs 33,000 rows, where the calls before the first write count for more.
+func (b *bench) small(ctx context.Context) error {
+	m := model{Scale: 0.033, PerCall: callLatency, PerRow: rowLatency}
+	fmt.Printf("\nA small org: %s\n", m)
+	o, err := b.startOrg(ctx, m)
 	if err != nil {
 		return err
 	}
-	atMost("idle poll: calls", p.idleCalls, 2, "")
-	atMost(fmt.Sprintf("one role ended (%d rows): more calls", p.revoked), p.revocationCalls, 6, "")
-	atMost("one role ended: time beyond the poll interval", (p.delay - pollInterval).Seconds(), 1, " s")
-	atMost("daemon: peak memory a million rows", p.peakMB/millions, 400, " MB")
-	return nil
+	first, err := b.coldPass(ctx, o, m)
+	if o.stop(); err != nil {
+		return err
+	}
+	speedup, err := b.speedup(ctx, m, first)
+	if err == nil {
+		atLeast("cold pass: speed over the baseline", speedup, 6, "×")
+	}
+	return err
 }
 
 // bulk syncs the usual org with the default write mode, which sends the rows that
 // have a reason of their own as Bulk jobs.
 func (b *bench) bulk(ctx context.Context) error {
-	m := model{b.scale, callLatency, rowLatency}
+	m := model{Scale: b.scale, PerCall: callLatency, PerRow: rowLatency}
 	fmt.Printf("\nWith write: auto: %s\n", m)
 	o, err := b.startOrg(ctx, m)
 	if err != nil {
@@ -109,7 +116,7 @@ func (b *bench) bulk(ctx context.Context) error {
 
 // rowDominated uses a smaller org, since the full one would take hours.
 func (b *bench) rowDominated(ctx context.Context) error {
-	m := model{b.scale / 50, callLatency, 5 * time.Millisecond}
+	m := model{Scale: b.scale / 50, PerCall: callLatency, PerRow: 5 * time.Millisecond}
 	fmt.Printf("\nRows dominate: %s\n", m)
 	o, err := b.startOrg(ctx, m)
 	if err != nil {
@@ -162,7 +169,14 @@ func (b *bench) growth(ctx context.Context) error {
 				return err
 			}
 			fmt.Printf("  cold pass: %s\n  steady pass: %s\n", cold[i], steady[i])
-			return b.polls(ctx, o, float64(cold[i].Written)/1e6)
+			// The daemon's calls take their usual time.
+			if _, err := o.ask(ctx, "slow"); err != nil {
+				return err
+			}
+			if err := b.keepInStep(ctx, o, float64(cold[i].Written)/1e6, []float64{40, 60}[i]); err != nil || i == 0 {
+				return err
+			}
+			return b.duringAudit(ctx, o)
 		}()
 		if err != nil {
 			return err
