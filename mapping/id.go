@@ -2,6 +2,8 @@ package mapping
 
 import (
 	"cmp"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"strings"
@@ -121,6 +123,23 @@ func (id ID) MarshalText() ([]byte, error) { return []byte(id.String()), nil }
 func (id *ID) UnmarshalText(text []byte) (err error) {
 	*id, err = ParseID(string(text))
 	return err
+}
+
+// AppendBinary appends 12 bytes, which is much quicker than making text.
+func (id ID) AppendBinary(to []byte) ([]byte, error) {
+	for _, word := range [3]uint32{id.a, id.b, id.c} {
+		to = binary.BigEndian.AppendUint32(to, word)
+	}
+	return to, nil
+}
+
+// UnmarshalBinary reads what AppendBinary appends.
+func (id *ID) UnmarshalBinary(data []byte) error {
+	if len(data) != 12 || (data[0]|data[4]|data[8])>>6 != 0 {
+		return errors.New("the bytes are not those of an Id")
+	}
+	*id = ID{binary.BigEndian.Uint32(data), binary.BigEndian.Uint32(data[4:]), binary.BigEndian.Uint32(data[8:])}
+	return nil
 }
 
 // IsZero reports whether id is an empty lookup.

@@ -41,3 +41,17 @@ func TestIDsSortAsTheirText(t *testing.T) {
 		}
 	})
 }
+
+func TestAnIDComesBackFromItsBytes(t *testing.T) {
+	for _, text := range []string{"", "001B000001Lp1G2IAJ", "zzzzzzzzzzzzzzz"} {
+		id, _ := ParseID(text)
+		data, _ := id.AppendBinary(nil)
+		var got ID
+		if err := got.UnmarshalBinary(data); err != nil || got != id {
+			t.Errorf("%q came back as %v, %v", text, got, err)
+		}
+		if got.UnmarshalBinary(data[1:]) == nil || got.UnmarshalBinary(append([]byte{0xff}, data[1:]...)) == nil {
+			t.Errorf("%q: other bytes were taken for an Id", text)
+		}
+	}
+}

@@ -38,7 +38,7 @@ func main() {
 	// The heap is mostly large arrays without pointers, so collecting it more often
 	// costs little and saves much memory.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25)
+		debug.SetGCPercent(20)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once. The ledger's intents make that safe.

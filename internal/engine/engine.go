@@ -114,10 +114,17 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		if req.Patient = e.options.Daemon; revision != e.revision {
 			e.syncer, e.verified = reconcile.New(e.Config, e.Org, e.options.Now), false
 		}
-		if err := e.tidy(ctx, l, req); err != nil {
-			return err
+		// A daemon reads the whole ledger only when it is new to it, since polls would wait meanwhile.
+		if !req.DryRun && (!e.verified || (!req.Quick && !req.Poll && !req.Resume)) {
+			l.BeginVerify(context.WithoutCancel(ctx))
 		}
 		result, err := e.syncer.Run(ctx, e.wrapped(l), req)
+		if damage := l.Verified(); damage != nil {
+			return damage
+		}
+		if e.verified = e.verified || !req.DryRun; err == nil && !req.DryRun && !req.Poll && !req.Resume {
+			err = e.prune(ctx, l)
+		}
 		// A pass that reads everything and fails has less than the stored replica.
 		if !req.DryRun && (result != nil || req.Quick || req.Poll || req.Resume) {
 			e.Org.Save(ctx)
@@ -139,21 +146,12 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 	return pass, err
 }
 
-// tidy makes sure that the ledger is sound, and drops old history. A daemon reads the whole
-// file only when it is new to it, since polls would wait meanwhile.
-func (e *Engine) tidy(ctx context.Context, l *ledger.Ledger, req reconcile.Request) error {
-	if req.DryRun || (e.verified && (req.Poll || req.Resume)) {
+// prune drops old history.
+func (e *Engine) prune(ctx context.Context, l *ledger.Ledger) error {
+	if e.Config.Retention == 0 || ctx.Err() != nil {
 		return nil
 	}
-	if !e.verified || !req.Quick {
-		if err := l.Verify(ctx); err != nil {
-			return err
-		}
-	}
-	if e.verified = true; e.Config.Retention == 0 {
-		return nil
-	}
-	return l.Prune(ctx, e.Now().Add(-e.Config.Retention))
+	return l.Prune(context.WithoutCancel(ctx), e.Now().Add(-e.Config.Retention))
 }
 
 // Adopt takes over Manual rows; see reconcile.Syncer.Adopt.

@@ -26,11 +26,13 @@ import (
 
 // Wanted is the rules' records, and the rows that follow from them.
 type Wanted struct {
-	now       time.Time
-	defaults  map[string]mapping.Defaults
-	rules     []*rule
-	people    *people
+	now      time.Time
+	defaults map[string]mapping.Defaults
+	rules    []*rule
+	people   *people
+	// unindexed takes the place of rules until Index, and shared lists its targets by object.
 	unindexed []mapping.Rule
+	shared    map[string][]mapping.ID
 
 	// whole is the rows of shares as slices, until an update changes them.
 	whole  map[mapping.Table][]mapping.Share
@@ -57,7 +59,7 @@ func (w *Wanted) Index() {
 	for _, r := range w.unindexed {
 		w.rules = append(w.rules, newRule(r))
 	}
-	w.unindexed = nil
+	w.unindexed, w.shared = nil, nil
 }
 
 func compareShares(a, b mapping.Share) int { return a.Compare(b.Key) }
@@ -89,14 +91,15 @@ func (w *Wanted) Shares(table mapping.Table) iter.Seq[mapping.Share] {
 // Tables gives the tables that the rules name.
 func (w *Wanted) Tables() []mapping.Table { return slices.Collect(maps.Keys(w.shares)) }
 
-// Release frees the wanted rows, group members apart, once a pass needs them no more.
+// Release frees the records and the wanted rows, group members apart. No Update may follow.
 func (w *Wanted) Release() {
 	for table := range w.shares {
 		if table != mapping.Members() {
 			w.shares[table] = paged.New(compareShares, nil)
 		}
 	}
-	w.whole = nil
+	w.listShared()
+	w.whole, w.unindexed = nil, nil
 }
 
 // DefaultFor gives the org default that applies to a grantee, as mapping.Result does.
@@ -133,7 +136,11 @@ func (w *Wanted) OrgGroups() []mapping.Group { return w.people.allGroups }
 
 // Shared reports whether a rule has read a record as one to share.
 func (w *Wanted) Shared(object string, record mapping.ID) bool {
-	w.Index()
+	if w.unindexed != nil || w.shared != nil {
+		w.listShared()
+		_, found := slices.BinarySearchFunc(w.shared[object], record, mapping.ID.Compare)
+		return found
+	}
 	return slices.ContainsFunc(w.rules, func(r *rule) bool {
 		for i, t := range r.targets {
 			if _, ok := t.records.Get(mapping.Record{ID: record}); ok && r.Share[i].Object == object {
@@ -142,6 +149,24 @@ func (w *Wanted) Shared(object string, record mapping.ID) bool {
 		}
 		return false
 	})
+}
+
+// listShared does for Shared what Index would, at less cost.
+func (w *Wanted) listShared() {
+	if w.shared != nil {
+		return
+	}
+	w.shared = map[string][]mapping.ID{}
+	for _, r := range w.unindexed {
+		for i, records := range r.Targets {
+			for _, record := range records {
+				w.shared[r.Share[i].Object] = append(w.shared[r.Share[i].Object], record.ID)
+			}
+		}
+	}
+	for _, ids := range w.shared {
+		slices.SortFunc(ids, mapping.ID.Compare)
+	}
 }
 
 // keySets is keys by table, in no order and perhaps more than once.

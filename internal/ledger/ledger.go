@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 
 	"modernc.org/sqlite"
@@ -36,7 +37,8 @@ type Ledger struct {
 	now  func() time.Time
 	org  mapping.ID
 	// saved is the long notes as the file has them, once known.
-	saved *reconcile.Notes
+	saved    *reconcile.Notes
+	verified func() error
 }
 
 // Open opens the ledger of a state directory, and makes it if there is none. The
@@ -102,7 +104,10 @@ func open(ctx context.Context, path, uri string) (l *Ledger, version int, err er
 }
 
 // Close releases the file.
-func (l *Ledger) Close() error { return l.explain(l.db.Close()) }
+func (l *Ledger) Close() error {
+	_ = l.Verified() // Whoever cares has asked.
+	return l.explain(l.db.Close())
+}
 
 // Verify reads the whole file to find damage.
 func (l *Ledger) Verify(ctx context.Context) error {
@@ -111,6 +116,27 @@ func (l *Ledger) Verify(ctx context.Context) error {
 		return l.explain(err)
 	}
 	return l.explain(damage(strings.Join(strings.Fields(verdict), " ")))
+}
+
+// BeginVerify runs Verify beside whatever reads the ledger. Nothing is written until it is over.
+func (l *Ledger) BeginVerify(ctx context.Context) {
+	verdict := make(chan error, 1)
+	l.verified = sync.OnceValue(func() error { return <-verdict })
+	go func() {
+		other, _, err := open(ctx, l.path, fileURI(l.path, "mode=ro"))
+		if err == nil {
+			err = errors.Join(other.Verify(ctx), other.Close())
+		}
+		verdict <- err
+	}()
+}
+
+// Verified waits for what BeginVerify has begun, if anything.
+func (l *Ledger) Verified() error {
+	if l.verified == nil {
+		return nil
+	}
+	return l.verified()
 }
 
 // damage is content that no release wrote.
@@ -140,6 +166,9 @@ func (l *Ledger) explain(err error) error {
 
 // write runs one transaction.
 func (l *Ledger) write(ctx context.Context, work func(*sql.Tx) error) error {
+	if err := l.Verified(); err != nil {
+		return err
+	}
 	tx, err := l.db.BeginTx(ctx, nil)
 	if err != nil {
 		return l.explain(err)

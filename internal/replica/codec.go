@@ -2,7 +2,6 @@ package replica
 
 import (
 	"encoding/binary"
-	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -50,15 +49,15 @@ var Records = Codec[Record]{
 	Compare: func(a, b Record) int { return a.ID.Compare(b.ID) },
 	encode: func(page []byte, records []Record) []byte {
 		for _, record := range records {
-			page = appendText(appendText(page, record.ID.String()), string(record.Values))
+			page = appendText(appendID(page, record.ID), string(record.Values))
 		}
 		return page
 	},
-	decode: func(r *reader) (records []Record) {
+	decode: func(r *reader, records []Record) []Record {
 		for r.rest != "" {
 			records = append(records, Record{r.id(), Values(r.text())})
 		}
-		return slices.Clone(records)
+		return records
 	},
 }
 
@@ -75,14 +74,14 @@ var Rows = Codec[reconcile.Row]{
 				if *id == *idsOf(&before)[bit] {
 					page[flags] |= 1 << bit
 				} else {
-					page = appendText(page, id.String())
+					page = appendID(page, *id)
 				}
 			}
 			before = rows[i]
 		}
 		return page
 	},
-	decode: func(r *reader) (rows []reconcile.Row) {
+	decode: func(r *reader, rows []reconcile.Row) []reconcile.Row {
 		var row reconcile.Row
 		for r.rest != "" {
 			l, flags := config.Level(r.byte()), r.byte()
@@ -94,12 +93,19 @@ var Rows = Codec[reconcile.Row]{
 			}
 			rows = append(rows, row)
 		}
-		return slices.Clone(rows)
+		return rows
 	},
 }
 
 func idsOf(row *reconcile.Row) [4]*mapping.ID {
 	return [4]*mapping.ID{&row.Record, &row.Grantee, &row.ID, &row.ModifiedBy}
+}
+
+const idBytes = 12
+
+func appendID(to []byte, id mapping.ID) []byte {
+	to, _ = id.AppendBinary(to) // It cannot fail.
+	return to
 }
 
 func appendText(to []byte, text string) []byte {
@@ -137,9 +143,8 @@ func (r *reader) text() string {
 	return r.take(n)
 }
 
-func (r *reader) id() mapping.ID {
-	id, err := mapping.ParseID(r.text())
-	if err != nil {
+func (r *reader) id() (id mapping.ID) {
+	if id.UnmarshalBinary([]byte(r.take(idBytes))) != nil {
 		r.rest, r.failed = "", true
 	}
 	return id

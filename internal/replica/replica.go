@@ -10,6 +10,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/syncd-sharing/syncd/internal/paged"
 )
@@ -64,7 +65,7 @@ func Put(w Writer, page []byte) int64 {
 type Codec[T any] struct {
 	Compare func(a, b T) int
 	encode  func(page []byte, items []T) []byte
-	decode  func(*reader) []T
+	decode  func(r *reader, into []T) []T
 }
 
 // Save saves a list, and gives the hashes of its pages.
@@ -84,15 +85,17 @@ func (c Codec[T]) Save(w Writer, list *paged.List[T]) (hashes []int64) {
 // Load gives the list that Save gave the hashes of.
 func (c Codec[T]) Load(from Pages, hashes []int64) (*paged.List[T], error) {
 	pages := make([]paged.Page[T], len(hashes))
+	var items []T
 	for i, hash := range hashes {
 		data, err := from.Get(hash)
 		if err != nil {
 			return nil, err
 		}
 		r := &reader{rest: string(data)}
-		if pages[i] = (paged.Page[T]{Items: c.decode(r), Stored: hash}); r.failed || len(pages[i].Items) == 0 {
+		if items = c.decode(r, items[:0]); r.failed || len(items) == 0 {
 			return nil, ErrDamaged
 		}
+		pages[i] = paged.Page[T]{Items: slices.Clone(items), Stored: hash}
 	}
 	return paged.FromPages(c.Compare, pages), nil
 }

@@ -3,6 +3,7 @@ package write
 import (
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/order"
@@ -82,23 +83,26 @@ func (w *writer) rounds(ctx context.Context, tables []*table) error {
 // batches parts a round's changes by Op. Rows whose last write got no answer go after the
 // others, and apart from them.
 func (t *table) batches() (batches []batch) {
-	var byOp [diff.Delete + 1]struct{ usual, unanswered []*diff.Change }
-	for _, c := range t.todo {
-		if c.Op == diff.Delete && c.Row.IsZero() {
-			c = reinsert(c)
+	changes := t.todo
+	for i, c := range t.todo {
+		if c.Op != diff.Delete || !c.Row.IsZero() {
+			continue
 		}
-		if lists := &byOp[c.Op]; c.Pending == 0 {
-			lists.usual = append(lists.usual, c)
-		} else {
-			lists.unanswered = append(lists.unanswered, c)
+		if &changes[0] == &t.todo[0] {
+			changes = slices.Clone(changes)
 		}
+		changes[i] = reinsert(c)
 	}
-	for _, op := range []diff.Op{diff.Delete, diff.Update, diff.Create} {
-		for _, changes := range [][]*diff.Change{byOp[op].usual, byOp[op].unanswered} {
-			if slices.SortFunc(changes, diff.ByKey); changes != nil {
-				batches = append(batches, batch{t, changes})
-			}
+	rank := func(c *diff.Change) int { return 2*int(diff.Delete-c.Op) + min(int(c.Pending), 1) }
+	slices.SortFunc(changes, func(a, b *diff.Change) int {
+		if rank(a) != rank(b) {
+			return rank(a) - rank(b)
 		}
+		return diff.ByKey(a, b)
+	})
+	for len(changes) > 0 {
+		n := sort.Search(len(changes), func(i int) bool { return rank(changes[i]) > rank(changes[0]) })
+		batches, changes = append(batches, batch{t, changes[:n:n]}), changes[n:]
 	}
 	return batches
 }
