@@ -1,10 +1,12 @@
 package daemon
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -47,6 +49,9 @@ type world struct {
 
 	daemon *daemon
 	stop   func()
+
+	// refuse, if set, fails the calls to the org that have that text.
+	refuse string
 
 	mu sync.Mutex
 	// receive answers the webhook. If it is nil, the events are kept.
@@ -112,7 +117,10 @@ func (w *world) RoundTrip(r *http.Request) (*http.Response, error) {
 		r.Body = http.NoBody
 	}
 	reply := httptest.NewRecorder()
-	switch {
+	body, _ := io.ReadAll(r.Body) // It is in memory.
+	switch r.Body = io.NopCloser(bytes.NewReader(body)); {
+	case w.refuse != "" && strings.Contains(r.URL.String()+string(body), w.refuse):
+		reply.WriteHeader(http.StatusForbidden)
 	case r.URL.Host != hookHost:
 		w.org.ServeHTTP(reply, r.Clone(r.Context()))
 	case w.receive != nil:

@@ -51,7 +51,7 @@ func (d *daemon) step(ctx context.Context, kind status.Kind, yield func() bool) 
 	setup, before, allocated := d.setup.Load(), d.Status(), allocatedBytes()
 	s := d.attempt(ctx, setup, kind, yield, before.Backlog)
 	d.metrics.spent(s.Pass)
-	pass, over := d.join(kind, s)
+	pass, over := d.join(kind, s, before)
 	var idle bool
 	d.update(func(now *status.Status) {
 		if now.Usage = setup.Client.Usage(); d.unfinished == nil {
@@ -84,9 +84,12 @@ func (d *daemon) step(ctx context.Context, kind status.Kind, yield func() bool) 
 }
 
 // join adds a step to its pass, and reports whether that pass is over.
-func (d *daemon) join(kind status.Kind, s step) (pass status.Pass, over bool) {
-	if d.unfinished != nil && kind != resume {
+func (d *daemon) join(kind status.Kind, s step, before status.Status) (pass status.Pass, over bool) {
+	switch {
+	case kind != resume && d.unfinished != nil, s.Kind == status.Poll && (s.left.Queued == 0 || before.Queued > 0):
 		return s.Pass, !s.loading
+	case kind == resume && (before.Queued > 0 || before.Unread.Kind == status.Full):
+		s.Kind = status.Full // It takes up the work of a pass that has failed.
 	}
 	if d.unfinished == nil {
 		d.unfinished = &unfinished{status.Pass{Kind: s.Kind, Started: s.Started}, progress.Log(time.Now, d.journal.progress)}

@@ -73,7 +73,7 @@ type Status struct {
 	// Last is the latest pass. Recent, newest first, leaves out idle polls.
 	Last   Pass
 	Recent []Pass
-	// Unread is the last pass that could not read, until a full pass or one of its kind has.
+	// Unread is the last pass that could not read, until a later one has.
 	Unread Pass
 	// FirstPass is set until the first pass is over. Polls may overtake it.
 	FirstPass bool
@@ -147,7 +147,7 @@ func (s *Status) Add(p Pass, left Backlog) (idle bool) {
 	switch {
 	case p.Unread:
 		s.Unread = p
-	case p.Kind == Full || p.Kind == s.Unread.Kind:
+	case p.Kind == Full || (p.Kind == Audit && s.Unread.Kind != Full):
 		s.Unread = Pass{}
 	}
 	if p.Error == "" {
