@@ -45,7 +45,7 @@ type evidence struct {
 }
 
 type placeEvidence struct {
-	*standing
+	*comparison
 	grants []traced
 	// inherited is the rows of those below the user in the role hierarchy.
 	inherited []view.ShareRow
@@ -76,7 +76,7 @@ func (q *question) evidence(ctx context.Context) (*evidence, error) {
 				t, err := q.try(ctx, rule, entry, p)
 				if refusal, ok := errors.AsType[*sfclient.APIError](err); ok && rule.Paused && refusal.Status == http.StatusBadRequest {
 					// No pass runs a paused rule's queries, so they may well be broken.
-					t, err = &trial{findings: []finding{{cause: string(Paused), rule: rule.Name, format: "it is paused, and its records cannot be read: %v", args: []any{err}}}}, nil
+					t, err = &evaluation{findings: []finding{{cause: string(Paused), rule: rule.Name, format: "it is paused, and its records cannot be read: %v", args: []any{err}}}}, nil
 				}
 				if err != nil {
 					return nil, fmt.Errorf("rule %s: %w", rule.Name, err)
@@ -96,8 +96,8 @@ func (q *question) evidence(ctx context.Context) (*evidence, error) {
 	return ev, nil
 }
 
-func (q *question) try(ctx context.Context, rule *view.Rule, entry int, p place) (t *trial, err error) {
-	t = &trial{place: p, user: q.person.ID, wantsOf: q.personsWants}
+func (q *question) try(ctx context.Context, rule *view.Rule, entry int, p place) (t *evaluation, err error) {
+	t = &evaluation{place: p, user: q.person.ID, wantsOf: q.personsWants}
 	if t.excerpt, t.passes, err = q.onRecord(ctx, rule, entry, p.record); err != nil {
 		return nil, err
 	}
@@ -137,7 +137,7 @@ func (q *question) evidenceIn(ctx context.Context, p place, grants []traced) (ev
 		return ev, err
 	}
 	ev.grants = grants
-	if ev.standing, err = q.stand(ctx, p, wanted, rows, q.personsGroups()); err != nil || len(q.person.Roles) == 0 {
+	if ev.comparison, err = q.compare(ctx, p, wanted, rows, q.personsGroups()); err != nil || len(q.person.Roles) == 0 {
 		return ev, err
 	}
 	if rows, err = q.rowsIn(ctx, p, nil, mostOtherRows); err != nil {

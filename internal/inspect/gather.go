@@ -207,9 +207,9 @@ func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, l
 	return rows, err
 }
 
-// stand sets the wants beside the rows, and reads what the ledger knows of both.
-func (q *question) stand(ctx context.Context, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) (*standing, error) {
-	s := newStanding(q, p, wanted, rows, members)
+// compare sets the wants beside the rows, and reads what the ledger knows of both.
+func (q *question) compare(ctx context.Context, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) (*comparison, error) {
+	s := newComparison(q, p, wanted, rows, members)
 	for table, keys := range s.claimKeys() {
 		claims, err := q.ledger.Claims(ctx, table, keys)
 		if err != nil {

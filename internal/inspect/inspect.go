@@ -3,7 +3,7 @@
 //
 // It holds no copy of the rules' logic. It reads the records around a question
 // (gather.go), gives them to mapping.Desired as a small Input (excerpt.go), and
-// sets the result beside the share rows and the ledger (standing.go).
+// sets the result beside the share rows and the ledger (comparison.go).
 package inspect
 
 import (

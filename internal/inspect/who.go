@@ -31,23 +31,23 @@ func (i *Inspector) OfRecord(ctx context.Context, record string) (r *Review, err
 		return nil, errors.New("the record is empty: want an Id or a URL")
 	}
 	err = i.ask(ctx, "", record, func(q *question) error {
-		var standings []*standing
+		var comparisons []*comparison
 		for _, p := range q.places() {
 			s, err := q.everyoneIn(ctx, p)
 			if err != nil {
 				return err
 			}
-			standings = append(standings, s)
+			comparisons = append(comparisons, s)
 		}
 		r = withNames(ctx, q.view.Names, func(name namer) *Review {
-			return &Review{Record: name(q.record.ID), Access: list(standings, name), Notes: q.recordNotes()}
+			return &Review{Record: name(q.record.ID), Access: list(comparisons, name), Notes: q.recordNotes()}
 		})
 		return nil
 	})
 	return r, err
 }
 
-func (q *question) everyoneIn(ctx context.Context, p place) (*standing, error) {
+func (q *question) everyoneIn(ctx context.Context, p place) (*comparison, error) {
 	var results []*mapping.Result
 	for _, rule := range q.view.Rules {
 		for _, entry := range entriesOn(rule, p.object) {
@@ -88,7 +88,7 @@ func (q *question) everyoneIn(ctx context.Context, p place) (*standing, error) {
 	for _, result := range results {
 		wanted = append(wanted, wants(result, members)...)
 	}
-	return q.stand(ctx, p, wanted, rows, members)
+	return q.compare(ctx, p, wanted, rows, members)
 }
 
 // desiredOn gives what one share entry wants on one record.
@@ -143,16 +143,16 @@ func (i *Inspector) OfUser(ctx context.Context, user string) (r *Review, err err
 				wanted[w.table.Object] = append(wanted[w.table.Object], w)
 			}
 		}
-		var standings []*standing
+		var comparisons []*comparison
 		for _, object := range q.sharedObjects() {
 			s, err := q.everythingOf(ctx, object, wanted[object])
 			if err != nil {
 				return err
 			}
-			standings = append(standings, s)
+			comparisons = append(comparisons, s)
 		}
 		r = withNames(ctx, q.view.Names, func(name namer) *Review {
-			return &Review{User: name(q.person.ID), Access: list(standings, name), Notes: append(privateNotes(private, name), q.userNotes()...)}
+			return &Review{User: name(q.person.ID), Access: list(comparisons, name), Notes: append(privateNotes(private, name), q.userNotes()...)}
 		})
 		return nil
 	})
@@ -177,7 +177,7 @@ func (q *question) desiredFor(ctx context.Context, rule *view.Rule) (*mapping.Re
 	return x.desired(x.rule.Sources...), nil
 }
 
-func (q *question) everythingOf(ctx context.Context, object string, wanted []want) (*standing, error) {
+func (q *question) everythingOf(ctx context.Context, object string, wanted []want) (*comparison, error) {
 	grantees := q.person.Grantees()
 	for _, w := range wanted {
 		grantees = append(grantees, w.Grantee)
@@ -187,7 +187,7 @@ func (q *question) everythingOf(ctx context.Context, object string, wanted []wan
 	if err != nil {
 		return nil, err
 	}
-	return q.stand(ctx, p, wanted, rows, q.personsGroups())
+	return q.compare(ctx, p, wanted, rows, q.personsGroups())
 }
 
 func (q *question) userNotes() (notes []string) {
@@ -202,9 +202,9 @@ func (q *question) userNotes() (notes []string) {
 	return append(notes, "Only the objects that syncd shares are listed, and not the contacts, cases and opportunities that come with an account.", unlistedNote)
 }
 
-func list(standings []*standing, name namer) []Access {
+func list(comparisons []*comparison, name namer) []Access {
 	all := []Access{}
-	for _, s := range standings {
+	for _, s := range comparisons {
 		for _, w := range s.wants {
 			if !s.gives(w.Levels).IsZero() {
 				all = append(all, s.grant(w, name))

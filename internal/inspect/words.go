@@ -50,7 +50,7 @@ func (p place) leftoverText(a Access) string {
 }
 
 // rowText words the part of a row that is not syncd's.
-func (s *standing) rowText(a Access, row view.ShareRow, theirs mapping.Levels, name namer) string {
+func (s *comparison) rowText(a Access, row view.ShareRow, theirs mapping.Levels, name namer) string {
 	gain := s.gain(a)
 	switch a.Kind {
 	case ByOwner:
@@ -79,7 +79,7 @@ func (s *standing) rowText(a Access, row view.ShareRow, theirs mapping.Levels, n
 	return fmt.Sprintf("A share row that syncd does not manage (%s) gives %s.", row.Reason, gain)
 }
 
-func setbackText(s reconcile.Setback) string {
+func backoffText(s reconcile.Setback) string {
 	text := fmt.Sprintf("with %s (%s)", report.Meaning(s.Problem.Code), s.Problem.Message)
 	if s.Attempts > 1 {
 		text += fmt.Sprintf(", %d times so far", s.Attempts)

@@ -43,9 +43,9 @@ type traced struct {
 	path []mapping.ID
 }
 
-// trial puts one share entry's source rows, one by one, to one user and record. It
+// evaluation puts one share entry's source rows, one by one, to one user and record. It
 // is pure.
-type trial struct {
+type evaluation struct {
 	*excerpt
 	place place
 	user  mapping.ID
@@ -62,11 +62,11 @@ type trial struct {
 	findings []finding
 }
 
-func (t *trial) find(cause string, source mapping.ID, format string, args ...any) {
+func (t *evaluation) find(cause string, source mapping.ID, format string, args ...any) {
 	t.findings = append(t.findings, finding{cause, t.rule.Name, source, format, args})
 }
 
-func (t *trial) run() {
+func (t *evaluation) run() {
 	target, record, sources := t.rule.Share[0], t.rule.Targets[0][0], t.rule.Sources
 	if record.Match.IsZero() {
 		t.find("empty_match", mapping.ID{}, "%s of %s is empty, so no anchor leads to it", target.Match, record.ID)
@@ -112,7 +112,7 @@ var granteeWords = map[config.GranteeKind]string{
 }
 
 // nobody reports that no source row names the user.
-func (t *trial) nobody(record mapping.Record) {
+func (t *evaluation) nobody(record mapping.Record) {
 	if len(t.others) == 0 {
 		t.find("not_named", mapping.ID{}, "no %s record gives %s access to %s", t.rule.From, t.user, record.ID)
 	}
@@ -138,7 +138,7 @@ func (t *trial) nobody(record mapping.Record) {
 
 // try reports what stands between the record and a source row whose
 // anchor leads to it, or else its grants.
-func (t *trial) try(s mapping.Source, path []mapping.ID) {
+func (t *evaluation) try(s mapping.Source, path []mapping.ID) {
 	target, record, before := t.rule.Share[0], t.rule.Targets[0][0], len(t.findings)
 	if !t.passing[s.ID] {
 		t.find("filtered_out", s.ID, "%s does not meet the rule's where: %s", s.ID, t.rule.Where)
@@ -181,7 +181,7 @@ func targetCondition(target config.Target) string {
 }
 
 // skipped gives mapping's own reason for wanting no row.
-func (t *trial) skipped(s mapping.Source, result *mapping.Result) {
+func (t *evaluation) skipped(s mapping.Source, result *mapping.Result) {
 	// Only a level of None gives neither a row nor a skip.
 	told := slices.ContainsFunc(shareTables(result), func(table mapping.Table) bool { return len(result.Shares[table]) > 0 })
 	for _, skip := range result.Skipped {

@@ -31,8 +31,8 @@ type benefit struct {
 	user mapping.ID
 }
 
-// standing is what the rules want in one place, beside what is there. It is pure.
-type standing struct {
+// comparison is what the rules want in one place, beside what is there. It is pure.
+type comparison struct {
 	place
 	rules     []*view.Rule
 	tables    []mapping.Table
@@ -48,17 +48,17 @@ type standing struct {
 	members func(group mapping.ID) []mapping.ID
 
 	claims   map[rowKey]*reconcile.Claim
-	setbacks map[rowKey]reconcile.Setback
+	backoffs map[rowKey]reconcile.Setback
 	managed  map[mapping.ID]bool
 	notes    reconcile.Notes
 }
 
-func newStanding(q *question, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) *standing {
-	s := &standing{
+func newComparison(q *question, p place, wanted []want, rows []view.ShareRow, members func(mapping.ID) []mapping.ID) *comparison {
+	s := &comparison{
 		place: p, rules: q.view.Rules, tables: q.view.Tables, self: q.view.Self, exclusive: q.cfg.Exclusive, zone: q.cfg.Timezone,
 		notes: q.notes, defaults: q.defaults(), wants: wanted, rows: rows, members: members,
 		wanted: map[benefit]mapping.Levels{}, byKey: map[mapping.Key][]view.ShareRow{},
-		claims: map[rowKey]*reconcile.Claim{}, setbacks: map[rowKey]reconcile.Setback{}, managed: map[mapping.ID]bool{},
+		claims: map[rowKey]*reconcile.Claim{}, backoffs: map[rowKey]reconcile.Setback{}, managed: map[mapping.ID]bool{},
 	}
 	for _, w := range wanted {
 		// The zero user stands for a group with no members yet.
@@ -70,8 +70,8 @@ func newStanding(q *question, p place, wanted []want, rows []view.ShareRow, memb
 	for _, row := range rows {
 		s.byKey[row.Key] = append(s.byKey[row.Key], row)
 	}
-	for _, setback := range q.notes.Setbacks {
-		s.setbacks[rowKey{setback.Table, setback.Key}] = setback
+	for _, backoff := range q.notes.Setbacks {
+		s.backoffs[rowKey{backoff.Table, backoff.Key}] = backoff
 	}
 	for _, g := range q.notes.Groups {
 		s.managed[g.ID] = true
@@ -89,7 +89,7 @@ func (q *question) defaults() *mapping.Result {
 }
 
 // claimKeys gives, by table, the rows whose claims the other methods look at.
-func (s *standing) claimKeys() map[mapping.Table][]mapping.Key {
+func (s *comparison) claimKeys() map[mapping.Table][]mapping.Key {
 	keys := map[mapping.Table][]mapping.Key{}
 	for _, w := range s.wants {
 		keys[w.table] = append(keys[w.table], w.Key)
@@ -107,7 +107,7 @@ func (s *standing) claimKeys() map[mapping.Table][]mapping.Key {
 	return keys
 }
 
-func (s *standing) access(kind Kind, at rowKey, user mapping.ID, levels mapping.Levels, name namer) Access {
+func (s *comparison) access(kind Kind, at rowKey, user mapping.ID, levels mapping.Levels, name namer) Access {
 	a := Access{
 		Kind: kind, User: name(user), Object: s.object, Record: name(at.key.Record), Reason: at.table.Reason,
 		Level: levelOf(s.gives(levels).Record),
@@ -122,7 +122,7 @@ func (s *standing) access(kind Kind, at rowKey, user mapping.ID, levels mapping.
 }
 
 // grant says how far the org has caught up with a want.
-func (s *standing) grant(w want, name namer) Access {
+func (s *comparison) grant(w want, name namer) Access {
 	at := rowKey{w.table, w.Key}
 	a := s.access(ByRule, at, w.user, w.Levels, name)
 	a.Rules, a.Source, a.Group.Name = report.RuleNames(w.Rules), name(w.Source), cmp.Or(a.Group.Name, w.managed)
@@ -146,7 +146,7 @@ func (s *standing) grant(w want, name namer) Access {
 }
 
 // rowFor gives a want's row, or the system row that Salesforce merged it with.
-func (s *standing) rowFor(w want) (view.ShareRow, bool) {
+func (s *comparison) rowFor(w want) (view.ShareRow, bool) {
 	rows, claim := s.byKey[w.Key], s.claims[rowKey{w.table, w.Key}]
 	i := slices.IndexFunc(rows, func(r view.ShareRow) bool { return r.Table == w.table })
 	if i < 0 && w.table.Reason == config.Manual && claim != nil && claim.Seen.Covers(w.Levels) {
@@ -159,15 +159,15 @@ func (s *standing) rowFor(w want) (view.ShareRow, bool) {
 }
 
 // waiting gives the state of a row that is not as the rules want it.
-func (s *standing) waiting(at rowKey, fact string) (State, string) {
-	if setback, ok := s.setbacks[at]; ok {
-		return Failed, fmt.Sprintf("%s. The write failed %s", fact, setbackText(setback))
+func (s *comparison) waiting(at rowKey, fact string) (State, string) {
+	if backoff, ok := s.backoffs[at]; ok {
+		return Failed, fmt.Sprintf("%s. The write failed %s", fact, backoffText(backoff))
 	}
 	return Pending, fact + ". The next pass sees to it."
 }
 
 // others gives all access in the place that no rule calls for.
-func (s *standing) others(name namer) (all []Access) {
+func (s *comparison) others(name namer) (all []Access) {
 	for _, row := range s.rows {
 		at := rowKey{row.Table, row.Key}
 		def := s.defaults.DefaultFor(s.object, row.Grantee)
@@ -190,7 +190,7 @@ func (s *standing) others(name namer) (all []Access) {
 }
 
 // notOurs gives the part of a row that a pass would leave alone.
-func (s *standing) notOurs(row view.ShareRow, def mapping.Default) mapping.Levels {
+func (s *comparison) notOurs(row view.ShareRow, def mapping.Default) mapping.Levels {
 	if !slices.Contains(s.tables, row.Table) {
 		return row.Levels
 	}
@@ -206,7 +206,7 @@ func (s *standing) notOurs(row view.ShareRow, def mapping.Default) mapping.Level
 }
 
 // leftover says why a row of ours still gives a user more than the rules do.
-func (s *standing) leftover(row view.ShareRow, user mapping.ID, name namer) Access {
+func (s *comparison) leftover(row view.ShareRow, user mapping.ID, name namer) Access {
 	at, seat := rowKey{row.Table, row.Key}, seatKey(row.Grantee, user)
 	a := s.access(Leftover, at, user, row.Levels, name)
 	a.Row = row.ID
@@ -217,9 +217,9 @@ func (s *standing) leftover(row view.ShareRow, user mapping.ID, name namer) Acce
 	paused := slices.IndexFunc(s.rules, func(r *view.Rule) bool {
 		return r.Paused && (slices.Contains(a.Rules, r.Name) || (len(a.Rules) == 0 && slices.Contains(mapping.Tables(r.Rule), row.Table)))
 	})
-	setback, failed := s.setbacks[seat]
+	backoff, failed := s.backoffs[seat]
 	if !failed {
-		setback, failed = s.setbacks[at]
+		backoff, failed = s.backoffs[at]
 	}
 	heldSince := cmp.Or(s.notes.Gate.HeldSince(seat.table, seat.key), s.notes.Gate.HeldSince(at.table, at.key))
 	switch {
@@ -228,7 +228,7 @@ func (s *standing) leftover(row view.ShareRow, user mapping.ID, name namer) Acce
 	case !heldSince.IsZero():
 		a.State, a.Status = Held, fmt.Sprintf("Revocations have been held since %s. \"syncd plan\" shows them, and how to approve them.", timeText(heldSince, s.zone))
 	case failed:
-		a.State, a.Status = Failed, "Revoking it failed "+setbackText(setback)
+		a.State, a.Status = Failed, "Revoking it failed "+backoffText(backoff)
 	default:
 		a.State, a.Status = Pending, "The next pass revokes it."
 	}
