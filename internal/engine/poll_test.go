@@ -8,7 +8,9 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/ledger"
 	"github.com/syncd-sharing/syncd/mocksf"
+	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 // daemon gives an engine that has made its first pass.
@@ -129,5 +131,33 @@ func TestCheckNamesWhatWaitsForTheScheduleAndTheDaysCalls(t *testing.T) {
 		if !strings.Contains(text, want) {
 			t.Errorf("want %q in %s", want, text)
 		}
+	}
+}
+
+// released hides all that an Org can do beyond the interface.
+type released struct{ reconcile.Org }
+
+func TestAnOrgThatIsNoReplicaStillPolls(t *testing.T) {
+	r := newFlatRig(t, "")
+	e := r.engine(engine.Options{})
+	book, err := ledger.Open(t.Context(), t.TempDir(), r.now)
+	r.check(err)
+	defer book.Close()
+	syncer := reconcile.New(r.cfg, released{e.Org}, r.now)
+	for i, want := range []struct {
+		req     reconcile.Request
+		poll    bool
+		changes int
+	}{{poll, false, 199}, {poll, true, 1}, {quick, false, 1}, {reconcile.Request{Resume: true}, true, 1}} {
+		r.end(i, 1)
+		want.req.Patient, want.req.Yield = true, func() bool { return true }
+		result, err := syncer.Run(t.Context(), book, want.req)
+		r.check(err)
+		if len(result.Tables) != 1 || len(result.Tables[0].Changes) != want.changes || result.Poll != want.poll || result.Unfinished {
+			t.Errorf("pass %d: %+v", i, result)
+		}
+	}
+	if rows := r.query("SELECT Id FROM AccountShare WHERE RowCause = 'Manual'"); len(rows) != 196 {
+		t.Errorf("%d rows are left", len(rows))
 	}
 }

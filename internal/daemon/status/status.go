@@ -70,7 +70,7 @@ func (p Pass) Written() int { return p.Create + p.Update + p.Delete }
 type Status struct {
 	// Org is the org's host name, or empty if only the login knows it.
 	Org string
-	// Last is the latest pass. Recent, newest first, leaves out idle polls.
+	// Last is the latest pass, a good audit apart. Recent, newest first, leaves out idle ones.
 	Last   Pass
 	Recent []Pass
 	// Unread is the last pass that could not read, until a later one has.
@@ -141,9 +141,13 @@ func (s Status) Ready() bool { return !s.Last.Started.IsZero() && !s.FirstPass &
 // Add records a pass and what it left. It reports whether that was an idle poll or
 // audit: one that wrote nothing and brought no news.
 func (s *Status) Add(p Pass, left Backlog) (idle bool) {
-	idle = p.Kind != Full && p.Written() == 0 && p.Error == "" && (s.Ready() || s.FirstPass) && s.Last.Error == "" &&
+	// That the audit can read says nothing of polls that fail.
+	apart := p.Kind == Audit && p.Error == "" && s.Last.Kind != Audit
+	idle = p.Kind != Full && p.Written() == 0 && p.Error == "" && (apart || ((s.Ready() || s.FirstPass) && s.Last.Error == "")) &&
 		left.Held.Count == s.Held.Count && left.Failed.Count == s.Failed.Count && left.Deferred.Count == s.Deferred.Count && left.Strays == s.Strays
-	s.Last, s.Backlog = p, left
+	if s.Backlog = left; !apart {
+		s.Last = p
+	}
 	switch {
 	case p.Unread:
 		s.Unread = p

@@ -50,3 +50,26 @@ func TestAPollIsIdleOnlyWithoutNews(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailureStandsUntilItsOwnKindOfPassSucceeds(t *testing.T) {
+	for name, c := range map[string]struct {
+		failed Pass
+		then   Kind
+		want   State
+	}{
+		"a poll after a full pass that could not read":  {Pass{Kind: Full, Unread: true}, Poll, Failing},
+		"the audit after that":                          {Pass{Kind: Full, Unread: true}, Audit, Failing},
+		"a full pass after that":                        {Pass{Kind: Full, Unread: true}, Full, OK},
+		"a poll after a full pass that could not write": {Pass{Kind: Full}, Poll, OK},
+		"the audit after a failed poll":                 {Pass{Kind: Poll}, Audit, Failing},
+		"the audit after an audit that could not read":  {Pass{Kind: Audit, Unread: true}, Audit, OK},
+		"a poll after an audit that could not read":     {Pass{Kind: Audit, Unread: true}, Poll, Failing},
+	} {
+		var s Status
+		c.failed.Started, c.failed.Error = time.Unix(1, 0), "down"
+		s.Add(c.failed, Backlog{})
+		if s.Add(Pass{Kind: c.then, Started: time.Unix(2, 0)}, Backlog{}); s.State() != c.want {
+			t.Errorf("%s: %s, want %s", name, s.State(), c.want)
+		}
+	}
+}
