@@ -29,11 +29,16 @@ func (in *Input) followMerges(table mapping.Table) Entry {
 	for rest := (Input{Rows: in.Rows, Claims: in.Claims}); len(missing) > 0 && len(rest.Rows) > 0; {
 		m := rest.next()
 		row, claim := m.Row, m.Claim
-		if row == nil || missing[row.ID] == nil || (claim != nil && claim.Row == row.ID) {
+		if row == nil || missing[row.ID] == nil {
 			continue
 		}
 		moved := *missing[row.ID]
 		moves.Drop, replaced[moved.Key], replaced[row.Key] = append(moves.Drop, moved.Key), true, true
+		// An insert has overwritten the row in its new place, knowing nothing of a person's part.
+		if kept := moved.Kept; claim != nil && claim.Row == row.ID {
+			moved = *claim
+			moved.Kept = moved.Kept.Max(kept)
+		}
 		moved.Key, moved.Deleted = row.Key, 0
 		moves.Put = append(moves.Put, moved)
 	}

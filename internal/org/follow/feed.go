@@ -39,10 +39,13 @@ type feed struct {
 	// polled and found are the records that have changed since the last News: those that a
 	// poll saw, and those that a check or the audit did.
 	polled, found ids
+	// former is the values that the found records had at the last News, if they were held. A
+	// poll goes by those too, so that no change which it can see waits for the check's end.
+	former map[mapping.ID]replica.Values
 }
 
 func (f *Follower) newFeed(l layout, records *paged.List[replica.Record], p progress) *feed {
-	return &feed{layout: l, sorted: sorted[replica.Record]{records, func(r replica.Record) mapping.ID { return r.ID }}, progress: p, f: f, polled: ids{}, found: ids{}}
+	return &feed{layout: l, sorted: sorted[replica.Record]{records, func(r replica.Record) mapping.ID { return r.ID }}, progress: p, f: f, polled: ids{}, found: ids{}, former: map[mapping.ID]replica.Values{}}
 }
 
 func (f *Follower) feedOf(of *fit.Feed) *feed {
@@ -105,7 +108,18 @@ func (fd *feed) naming(column int, named ids) (records []mapping.ID) {
 			records = append(records, r.ID)
 		}
 	}
+	for id, values := range fd.former {
+		if texts[value(replica.Record{ID: id, Values: values}, column)] {
+			records = append(records, id)
+		}
+	}
 	return records
+}
+
+// reportFound forgets what checks have found.
+func (fd *feed) reportFound() {
+	fd.found = ids{}
+	clear(fd.former)
 }
 
 // total counts a range. It leaves out the records made since the last poll's window began,

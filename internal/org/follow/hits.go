@@ -87,9 +87,13 @@ func (w *watch) value(h *hit, field string) string { return h.values[slices.Inde
 func (u *update) apply(fd *feed, w *watch, h *hit, same bool) {
 	old, held := fd.get(h.id)
 	if h.deleted {
-		if held {
+		if held || fd.found[h.id] {
 			u.remove(fd, h.id)
 		}
+		return
+	}
+	if fd.found[h.id] {
+		u.of(fd).stale[h.id] = true
 		return
 	}
 	values := old.Append(nil)

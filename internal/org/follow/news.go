@@ -51,7 +51,8 @@ func (f *Follower) Facts() (*reconcile.Facts, error) {
 		return nil, err
 	}
 	for _, fd := range f.feeds {
-		fd.polled, fd.found = ids{}, ids{}
+		fd.polled = ids{}
+		fd.reportFound()
 	}
 	for _, t := range f.tables {
 		clear(t.found)
@@ -130,7 +131,7 @@ func (f *Follower) changes(news *reconcile.News, found bool) error {
 	news.Facts.ReadAt, news.Facts.Suspects, news.Facts.Changed = f.polledAt, f.suspects, len(changed) > 0
 	for _, fd := range f.feeds {
 		if fd.polled = (ids{}); found {
-			fd.found = ids{}
+			fd.reportFound()
 		}
 	}
 	if found {

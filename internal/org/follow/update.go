@@ -132,15 +132,19 @@ func (u *update) join() {
 		for _, j := range fd.Joins {
 			inner, named := u.f.feedOf(j.Inner), ids{}
 			for id, next := range u.of(inner).next {
-				var values [2]string
+				var values [3]string
 				if old, held := inner.get(id); held {
 					values[0] = value(replica.Record{ID: id, Values: old}, j.InnerColumn)
 				}
 				if next != nil {
 					values[1] = value(replica.Record{ID: id, Values: *next}, j.InnerColumn)
 				}
+				if former, ok := inner.former[id]; ok {
+					values[2] = value(replica.Record{ID: id, Values: former}, j.InnerColumn)
+				}
+				changed := (values[0] != values[1] || inner.found[id]) && !u.of(inner).joined[id]
 				for _, text := range values {
-					if other, err := mapping.ParseID(text); err == nil && text != "" && values[0] != values[1] && !u.of(inner).joined[id] {
+					if other, err := mapping.ParseID(text); err == nil && text != "" && changed {
 						named[other] = true
 					}
 				}
@@ -230,10 +234,16 @@ func (u *update) commit(into func(*feed) ids) {
 				fd.Delete(replica.Record{ID: id})
 			case next != nil && (!held || old != *next):
 				fd.Set(replica.Record{ID: id, Values: *next})
+			case fd.found[id]:
+				into(fd)[id] = true
+				continue
 			default:
 				continue
 			}
-			into(fd)[id], f.changed = true, true
+			first := !fd.found[id]
+			if into(fd)[id], f.changed = true, true; held && first && fd.found[id] {
+				fd.former[id] = old
+			}
 			if w := fd.watch; w != nil && (!held || next == nil || !w.sameShared(fd, old, *next)) {
 				w.distrust(id)
 			}
