@@ -11,6 +11,8 @@
 //	expect, unfinished      the rows after a clean pass
 //	bounds                  everyone's access between any two writes
 //	hold, limits            what must be held, and what must not
+//	undone                  what a poll need not see
+//	sight, slice            what a daemon may write between slices, and that they end
 //	success                 what a pass must report
 //
 // Seeds are fixed. To search further, or to replay a failure:

@@ -2,7 +2,9 @@ package simulation
 
 import (
 	"testing"
+	"time"
 
+	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
@@ -79,5 +81,17 @@ func TestGrantRefusedOnADeletedRecordIsMadeOnceItIsBack(t *testing.T) {
 		// A clean pass would first give the refused row its rest.
 		_, _ = s.pass(p, reconcile.Request{Poll: true})
 		s.wantRow(s.row, levels{edit})
+	})
+}
+
+func TestPersonsPartOutlastsAnInsertWhereAMergeHasMovedItsRow(t *testing.T) {
+	act(t, setup{quirks: []string{"merge-moves-manual"}}, nil, func(s scene) {
+		loser := s.add("Account", nil)
+		s.add(access, object{"User__c": s.user, "Account__c": loser, "Role__c": "Admin"})
+		s.share(key{"Account", loser, s.user, config.Manual}, levels{read})
+		s.wait(time.Hour)
+		s.troubled(s.after(0, true, func() { s.merge(s.account, loser) }))
+		s.removeAllGrants()
+		s.wantRow(s.row, levels{read})
 	})
 }

@@ -17,6 +17,8 @@ type report struct {
 	held, passed, open map[key]levels
 	// failed is the rows with a change that failed or was deferred.
 	failed map[key]bool
+	// failedGroups names the groups with such a change.
+	failedGroups []string
 	// skipped is those refused for a reason that is no fault, and planned those of a dry run.
 	skipped map[key]bool
 	planned []key
@@ -45,6 +47,9 @@ func (w *world) readResult(result *reconcile.Result) *report {
 	unborn := map[mapping.ID]string{}
 	for _, g := range result.Groups {
 		unborn[g.ID], r.success = g.DeveloperName, r.success && !fails(g.Status)
+		if fails(g.Status) {
+			r.failedGroups = append(r.failedGroups, g.DeveloperName)
+		}
 	}
 	name := func(id mapping.ID) string { return cmp.Or(unborn[id], w.groupNames[id.String()], id.String()) }
 	for _, table := range result.Tables {

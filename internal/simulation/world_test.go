@@ -55,6 +55,9 @@ func randomSetup(d dice) setup {
 	}
 	s.window = pick(d, 15*time.Minute, 15*time.Minute, time.Hour, time.Minute, 0)
 	s.pageRows, s.batch, s.quickIn4 = pick(d, 0, 2, 5), pick(d, 0, 0, 1, 3), pick(d, 0, 2, 3, 4)
+	if s.has("modstamp-lags") {
+		s.pageRows = 0 // Beyond half a page of recent records, a poll only counts the older stamps.
+	}
 	s.audit = pick(d, 24*time.Hour, 24*time.Hour, time.Hour, 0)
 	if d.oneIn(3) {
 		s.quirks = append(s.quirks, pick(d, recycleQuirks...), pick(d, recycleQuirks...), pick(d, recycleQuirks...))

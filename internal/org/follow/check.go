@@ -88,7 +88,8 @@ func (f *Follower) check(ctx context.Context, yield func() bool) error {
 	if f.next == counting {
 		var tables []*table
 		for _, t := range f.filled() {
-			if t.uncounted = done(t, mostCounted); !t.First || t.uncounted != nil || len(t.partial) > 0 {
+			t.uncounted, t.recount = done(t, mostCounted), len(t.partial) > 0
+			if !t.First || t.uncounted != nil || t.recount {
 				tables = append(tables, t)
 			}
 		}

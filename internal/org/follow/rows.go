@@ -81,8 +81,12 @@ func (t *table) take(_ context.Context, pieces []piece) error {
 		// The audit's ranges shift with the rows, so it may have left a read for another.
 		maps.DeleteFunc(t.partial, func(s span, _ []reconcile.Row) bool { return s.After == p.After })
 		t.replace(slices.Collect(t.in(p.span)), p.rows)
+		if t.recount {
+			t.uncounted = append(t.uncounted, cut(t, p.span, mostCounted)...)
+		}
 	}
 	if len(t.partial) == 0 {
+		t.recount = false
 		clear(t.newer)
 	}
 	return nil

@@ -33,6 +33,8 @@ type table struct {
 	// have been written or read since one began.
 	partial map[span][]reconcile.Row
 	newer   map[mapping.Key]bool
+	// recount is set if a check has begun during such a read, and has yet to count its rows.
+	recount bool
 	// found is the keys that others have changed since the last News.
 	found map[mapping.Key]bool
 }

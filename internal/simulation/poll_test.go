@@ -1,0 +1,80 @@
+package simulation
+
+import (
+	"testing"
+	"time"
+
+	"github.com/syncd-sharing/syncd/config"
+)
+
+func TestQuickPassRestoresRowsDroppedByAChangeThatWasUndone(t *testing.T) {
+	for name, undo := range map[string]func(scene){
+		"owner": func(s scene) {
+			s.set(s.account, "OwnerId", syncdUser)
+			s.set(s.account, "OwnerId", admin)
+		},
+		"user": func(s scene) {
+			s.set(s.user, "IsActive", false)
+			s.set(s.user, "IsActive", true)
+		},
+		"deletion": func(s scene) {
+			s.deleteRecord(s.account)
+			s.undelete(s.deleted[0])
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			act(t, setup{quirks: []string{"deactivation-drops-manual"}}, nil, func(s scene) {
+				s.poll()
+				s.wait(time.Hour)
+				undo(s)
+				s.wantRow(s.row, levels{})
+				if _, err := s.pass(s.running(true), poll); err != nil {
+					s.failf("the poll failed: %v", err)
+				}
+				s.wait(time.Hour)
+				s.cleanPass(s.running(true), quick)
+				s.wantRow(s.row, levels{edit})
+			})
+		})
+	}
+}
+
+func TestPollSeesADeletionEmptyALookupInASemiJoin(t *testing.T) {
+	act(t, setup{}, nil, func(s scene) {
+		doomed := s.add(project, nil)
+		s.add("WorkOrder", object{"Account__c": s.account, "Project__c": doomed})
+		s.rules[0].Where = semiJoin
+		s.wait(time.Hour)
+		s.poll()
+		s.wantRow(s.row, levels{edit})
+		s.remove(doomed)
+		s.poll()
+		s.wantRow(s.row, levels{})
+	})
+}
+
+func TestPollSeesAGroupDeletedAndMadeAgain(t *testing.T) {
+	act(t, setup{}, nil, func(s scene) {
+		legal := object{"Name": "Legal", "DeveloperName": "Legal"}
+		old := s.add("Group", legal)
+		s.rules[0].Grantees = []config.Grantee{{Kind: config.Group, Name: "Legal"}}
+		s.wait(time.Hour)
+		s.poll()
+		s.remove(old)
+		s.row.grantee = s.add("Group", legal)
+		s.poll()
+		s.wantRow(s.row, levels{edit})
+	})
+}
+
+func TestPollSeesASecondEditInABusySecond(t *testing.T) {
+	act(t, setup{pageRows: 2}, nil, func(s scene) {
+		s.poll()
+		s.add(access, nil)
+		s.set(s.grant, "Role__c", "Member")
+		s.poll()
+		s.set(s.grant, "Role__c", "Former")
+		s.poll()
+		s.wantRow(s.row, levels{})
+	})
+}
