@@ -35,12 +35,12 @@ func (o *org) measure(ctx context.Context, work func(*cost) error) (c cost, err 
 }
 
 // pass times one "syncd reconcile" of the community recipe.
-func (b *bench) pass(ctx context.Context, o *org, write string, flags ...string) (cost, error) {
+func (b *bench) pass(ctx context.Context, o *org, write string) (cost, error) {
 	config, err := o.config("limits: {write: " + write + "}")
 	if err != nil {
 		return cost{}, err
 	}
-	return b.reconcile(ctx, o, config, flags...)
+	return b.reconcile(ctx, o, config)
 }
 
 func (b *bench) reconcile(ctx context.Context, o *org, config string, flags ...string) (cost, error) {

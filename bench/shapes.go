@@ -86,7 +86,9 @@ func orgFile(accounts, cases, sharing int) string {
 			return fmt.Sprintf(`{"Id": "001%012d", "Name": "Account", "ParentId": "001%012d"}`, i, (i-1)/2)
 		}),
 		list(cases, func(int) string { return `{"AccountId": "` + root + `"}` }),
-		list(users, func(i int) string { return fmt.Sprintf(`{"Id": "003%012d", "LastName": "Member", "AccountId": "%s"}`, i, root) }),
+		list(users, func(i int) string {
+			return fmt.Sprintf(`{"Id": "003%012d", "LastName": "Member", "AccountId": "%s"}`, i, root)
+		}),
 		list(users, func(i int) string {
 			kind := map[bool]string{true: "PowerCustomerSuccess", false: "CspLitePortal"}[i < sharing]
 			return fmt.Sprintf(`{"Id": "005%012d", "LastName": "Member", "ContactId": "003%012d", "UserType": "%s"}`, i+1, i, kind)

@@ -72,9 +72,10 @@ func Scan(object, where string) (c Condition) {
 func closing(tokens []string) int {
 	depth := 0
 	for i, t := range tokens {
-		if t == "(" {
+		switch t {
+		case "(":
 			depth++
-		} else if t == ")" {
+		case ")":
 			if depth--; depth < 0 {
 				return i
 			}
@@ -97,7 +98,7 @@ func scanJoin(tokens []string) *Join {
 	rest, _ = cutWord(rest, "WHERE")
 	for i, t := range rest {
 		// A date, a time or a signed number is several tokens.
-		if i > 0 && !strings.Contains("-+:(", rest[i-1]) && !strings.Contains("-+:),", t) {
+		if i > 0 && !startsWith(rest[i-1:], "-", "+", ":", "(") && !startsWith(rest[i:], "-", "+", ":", ")", ",") {
 			j.Where += " "
 		}
 		j.Where += withoutPrefix(t, alias)
