@@ -168,7 +168,7 @@ func TestGroupThatCannotBeMadeStaysInTheResult(t *testing.T) {
 }
 
 func TestMassRevocationIsJudgedWholeThoughTheReplicaIsOld(t *testing.T) {
-	atEverySlice(t, setup{pageRows: 2}, func(s scene, partway func(reconcile.Request)) {
+	hurried(t, setup{}, func(s scene) {
 		s.rules[0].Anchor.Expand, s.rules[0].Anchor.Parent = config.ExpandDescendants, "ParentId"
 		s.finish(quick)
 		old := s.copyReplica()
@@ -176,10 +176,14 @@ func TestMassRevocationIsJudgedWholeThoughTheReplicaIsOld(t *testing.T) {
 		s.finish(poll)
 		s.stop()
 		s.putReplica(old)
-		s.limits.rows, s.audit = 3, 0
+		// This rule's records take some steps to load, and a poll makes the last of those.
+		added := plainRule()
+		added.Name, added.From, added.Share[0].Where = "r2", "Case", "Active__c = true"
+		s.limits.rows, s.rules = 3, append(s.rules, added)
 		s.remove(s.grant)
-		partway(quick)
-		s.finish(poll)
+		for s.slice(poll).loading {
+		}
+		s.finish(resume)
 		for _, k := range rows {
 			s.wantRow(k, levels{edit})
 		}

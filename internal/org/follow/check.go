@@ -78,8 +78,8 @@ func (f *Follower) probe(ctx context.Context) error {
 	return nil
 }
 
-// check goes on with a check, until it is over or has to yield.
-func (f *Follower) check(ctx context.Context, yield func() bool) error {
+// check goes on with a check, until it is over for some parts or has to yield.
+func (f *Follower) check(ctx context.Context, all []part, yield func() bool) error {
 	if f.next == probing {
 		if err := f.probe(ctx); err != nil {
 			return err
@@ -100,7 +100,7 @@ func (f *Follower) check(ctx context.Context, yield func() bool) error {
 		}
 		f.next = narrowing
 	}
-	return f.verify(ctx, f.parts(), yield)
+	return f.verify(ctx, all, yield)
 }
 
 // readStamped reads the rows that have a new stamp, and those of the shaken records.

@@ -162,8 +162,9 @@ func (f *Follower) look(ctx context.Context, look reconcile.Look) error {
 	case err != nil:
 		return err
 	case !look.Work && !f.reported:
-		// No pass can act on the records before they are known to be up to date.
-		return f.verify(ctx, parts(f.feeds), look.Yield)
+		// No pass can act on the records before they are known to be up to date, and the gate
+		// has to see the rows that were written after the replica was stored.
+		return f.check(ctx, parts(f.feeds), look.Yield)
 	case !look.Work || (look.Yield != nil && f.reported && f.urgent()):
 		return nil
 	}
@@ -173,7 +174,7 @@ func (f *Follower) look(ctx context.Context, look reconcile.Look) error {
 // work goes on with the check and then with the audit, which may call for another check.
 func (f *Follower) work(ctx context.Context, yield func() bool) error {
 	for {
-		if err := f.check(ctx, yield); err != nil || f.checking() {
+		if err := f.check(ctx, f.parts(), yield); err != nil || f.checking() {
 			return err
 		}
 		if more, err := f.audit(ctx, yield); err != nil || !more || (yield != nil && yield()) {
