@@ -51,7 +51,7 @@ func (p *pass) followReplica(ctx context.Context, replica Replica) (err error) {
 	}
 	if p.Resume {
 		// Revocations come before the rest of a check, and all known changes before the audit.
-		look.Work = p.memory == nil || (p.checking && !p.backlog.Untried()) || p.due() == 0
+		look.Work = p.memory == nil || (p.checking && p.backlog.Untried() == 0) || p.due() == 0
 	}
 	if p.news, err = replica.Follow(ctx, look); errors.Is(err, ErrStale) {
 		p.Quick, look.Check, look.Work = true, true, true

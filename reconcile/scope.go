@@ -145,7 +145,11 @@ func (p *pass) sliceSize() (open, all int) {
 	if p.cfg.Limits.Write == config.WriteBulk {
 		size = write.BulkRows
 	}
-	if p.dirty.Len() > 0 || (p.news.Checking && (p.backlog.Untried() || p.Yield())) {
+	// Beside revocations, other changes could take the calls that are made before a yield.
+	if untried := p.backlog.Untried(); untried > 0 {
+		return min(size, untried), 0
+	}
+	if p.dirty.Len() > 0 || (p.news.Checking && p.Yield()) {
 		return size, 0
 	}
 	// Open changes are revocations and what those wait for, so they may spend the spare calls.

@@ -180,14 +180,14 @@ func (b *Backlog) Due() (open, queued int) {
 	return open, queued
 }
 
-// Untried reports whether an open change has yet to be sent for the first time.
-func (b *Backlog) Untried() bool {
+// Untried counts the open changes that have yet to be sent for the first time.
+func (b *Backlog) Untried() (n int) {
 	for _, c := range b.Open() {
 		if c.Status == diff.Queued {
-			return true
+			n++
 		}
 	}
-	return false
+	return n
 }
 
 // Replacing gives the queued keys that may replace what some keys lose: those on the same
@@ -221,16 +221,20 @@ func (b *Backlog) Replacing(keys Keys) Keys {
 }
 
 // Slice gives the keys that are next: so many of the open changes that are due, in the order of
-// writes, and then so many of the queue in their place. schedule is asked only if it must be.
+// writes and with second tries last, and then so many of the queue in their place. schedule is
+// asked only if it must be.
 func (b *Backlog) Slice(open, queue int, schedule func([]*diff.Plan) *order.Schedule) Keys {
 	picked, n := map[mapping.Table][]mapping.Key{}, 0
 	var plans []*diff.Plan
+	tried := map[*diff.Change]bool{}
 	for _, of := range b.sorted() {
 		t, plan := b.tables[of], &diff.Plan{Table: of}
 		for _, c := range t.open {
 			if t.due(c) {
-				c = new(*c)
-				diff.Set(c, diff.Queued, nil)
+				if c = new(*c); c.Status != diff.Queued {
+					tried[c] = true
+					diff.Set(c, diff.Queued, nil)
+				}
 				plan.Changes, n = append(plan.Changes, c), n+1
 			}
 		}
@@ -241,10 +245,12 @@ func (b *Backlog) Slice(open, queue int, schedule func([]*diff.Plan) *order.Sche
 		phaseOf = schedule(plans).Phases()
 	}
 	n = 0
-	for phase := order.Revoke; phase <= order.Grant; phase++ {
-		for plan, c := range diff.Changes(plans) {
-			if n < open && phaseOf(c) == phase {
-				picked[plan.Table], n = append(picked[plan.Table], c.Key), n+1
+	for _, again := range []bool{false, true} {
+		for phase := order.Revoke; phase <= order.Grant; phase++ {
+			for plan, c := range diff.Changes(plans) {
+				if n < open && tried[c] == again && phaseOf(c) == phase {
+					picked[plan.Table], n = append(picked[plan.Table], c.Key), n+1
+				}
 			}
 		}
 	}

@@ -59,8 +59,7 @@ func keys(list ...mapping.Key) []mapping.Key { return list }
 
 // tally is what a backlog says of itself.
 type tally struct {
-	open, due, queued, lacking int
-	untried                    bool
+	open, due, untried, queued, lacking int
 }
 
 func tallyOf(b *Backlog) (t tally) {
@@ -90,8 +89,8 @@ func TestWhereARowIs(t *testing.T) {
 		"made":                 {keep(grant(diff.Done)), nil, tally{}},
 		"needless":             {keep(grant(diff.Needless)), nil, tally{}},
 		"unsent grant":         {keep(grant(diff.Queued)), nil, tally{queued: 1, lacking: 1}},
-		"unsent revocation":    {keep(revoke(diff.Queued)), nil, tally{open: 1, due: 1, untried: true}},
-		"awaited grant":        {keep(grant(diff.Queued), plan(others, diff.Queued, nil, one)), nil, tally{open: 2, due: 2, untried: true}},
+		"unsent revocation":    {keep(revoke(diff.Queued)), nil, tally{open: 1, due: 1, untried: 1}},
+		"awaited grant":        {keep(grant(diff.Queued), plan(others, diff.Queued, nil, one)), nil, tally{open: 2, due: 2, untried: 2}},
 		"held":                 {keep(revoke(diff.Held)), nil, tally{open: 1}},
 		"refused, not yet due": {keep(grant(diff.Failed)), retry(false), tally{open: 1}},
 		"refused, due":         {keep(grant(diff.Failed)), retry(true), tally{open: 1, due: 1}},
@@ -129,6 +128,15 @@ func TestSliceKeepsTheOrderOfWrites(t *testing.T) {
 		if got := b.Slice(test.open, test.all, schedule); !reflect.DeepEqual(got, test.want) {
 			t.Errorf("Slice(%d, %d) = %v, want %v", test.open, test.all, got, test.want)
 		}
+	}
+}
+
+func TestSecondTriesKeepNoRevocationWaiting(t *testing.T) {
+	lost := keys(key(1, 1))
+	b := keep(plan(accounts, diff.Queued, nil, lost), plan(others, diff.Failed, lost, nil))
+	b.Retry(func(_ mapping.Table, c *diff.Change) bool { return c.Status == diff.Failed })
+	if got, want := b.Slice(1, 1, schedule), (Keys{accounts: lost}); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 

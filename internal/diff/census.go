@@ -35,8 +35,12 @@ func (c *Census) Doubt(key mapping.Key, until int64) {
 
 // Made notes the row of a change that is done.
 func (c *Census) Made(change *Change) {
-	if !IsSubstitute(change) {
-		c.settled(change.Key, !change.want.IsZero(), !change.Kept.Covers(change.To))
+	if IsSubstitute(change) {
+		return
+	}
+	c.settled(change.Key, !change.want.IsZero(), !change.Kept.Covers(change.To))
+	if !change.theirs.IsZero() && !change.Revokes() {
+		c.Overruled = append(c.Overruled, change.Key)
 	}
 }
 

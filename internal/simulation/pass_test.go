@@ -61,7 +61,8 @@ func (w *world) pass(p *process, req reconcile.Request) (r *report, err error) {
 	w.current, p.between, w.watch = nil, nil, nil
 	if w.notef("pass ends: %v", err); result != nil {
 		r = w.readResult(result)
-		if len(result.Missed) > 0 && !w.breaksAssumption() {
+		r.plain = !req.Poll && !req.Quick && !req.Resume
+		if len(result.Missed) > 0 && !w.breaksAssumption() && !w.renumbered {
 			w.failf("the audit blames an assumption for %v", result.Missed)
 		}
 	}
@@ -150,7 +151,8 @@ func (w *world) conclude(e expectation, req reconcile.Request, r *report) {
 	}
 	w.settled = true
 	for _, part := range w.people {
-		part.past, part.newID = nil, false
+		part.unstamped = part.unstamped && !r.plain
+		part.past, part.newID = nil, part.unstamped
 	}
 	w.noteMissed(r.poll)
 }

@@ -22,6 +22,9 @@ type part struct {
 	doubt bool
 	// newID is set if an undelete has given the row an Id that syncd may not have seen.
 	newID bool
+	// unstamped is set if no pass ran between the deletion and that undelete. Then no stamp or
+	// count need show the Id, and only a pass that reads everything, or the audit, finds it.
+	unstamped bool
 }
 
 type state struct {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 func TestQuickPassRestoresRowsDroppedByAChangeThatWasUndone(t *testing.T) {
@@ -75,6 +76,18 @@ func TestPollSeesASecondEditInABusySecond(t *testing.T) {
 		s.poll()
 		s.set(s.grant, "Role__c", "Former")
 		s.poll()
+		s.wantRow(s.row, levels{})
+	})
+}
+
+func TestQuickPassTakesOverARowThatWasRaisedWhileHolding(t *testing.T) {
+	act(t, setup{exclusive: true}, nil, func(s scene) {
+		s.share(s.row, levels{read})
+		s.wait(time.Hour)
+		s.cleanPass(s.running(true), reconcile.Request{NoRevoke: true})
+		s.cleanPass(s.running(true), quick)
+		s.exclusive = false
+		s.removeAllGrants()
 		s.wantRow(s.row, levels{})
 	})
 }

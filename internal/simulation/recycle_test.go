@@ -12,6 +12,8 @@ import (
 type recycleBin struct {
 	deleted []deletedRecord
 	binned  map[key]*binnedRow
+	// renumbered is set once a row has been unstamped.
+	renumbered bool
 }
 
 type deletedRecord struct{ id, object string }
@@ -55,6 +57,9 @@ func (w *world) restore(k key, b *binnedRow) {
 	part, now := w.people.of(k), w.state.rows[k]
 	*part = b.part
 	part.past, part.newID = slices.Clone(part.past), part.newID || now.id != b.row.id
+	if now.id != b.row.id && !b.missed {
+		part.unstamped, w.renumbered = true, true
+	}
 	from := origin{id: now.id, rules: slices.Concat(b.origin.rules, b.origin.since)}
 	from.unclaimed = b.origin.unclaimed || b.origin.since != nil || b.origin.id != b.row.id
 	known := b.missed && len(part.past) == 0 && !part.intent && now.levels == b.row.levels

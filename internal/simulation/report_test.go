@@ -11,7 +11,8 @@ import (
 
 // report is what a pass says of itself, in the model's terms.
 type report struct {
-	poll bool
+	// plain is set if it has read everything.
+	poll, plain bool
 	// held and passed are the revocations that wait for approval and those that do not,
 	// with the levels that they lead to. open is those of passed that were not made.
 	held, passed, open map[key]levels

@@ -190,6 +190,9 @@ func (w *world) revokeMany() {
 	if w.failed() || w.limits != unlimited || w.breaksAssumption() {
 		return
 	}
+	// What is due already has been let through.
+	before := w.expect()
+	cleared := slices.DeleteFunc(keysOf(before.before.rows, w.state.rows), func(k key) bool { return !before.mayBeDue(k) })
 	w.stop()
 	w.limits.rows = pick(d, 1, 2, 3, 5)
 	if d.oneIn(2) {
@@ -203,7 +206,8 @@ func (w *world) revokeMany() {
 	}
 	e, due := w.expect(), map[key]levels{}
 	for k, r := range e.before.rows {
-		if e.stillDue(k, levels{}, false) && !slices.ContainsFunc(e.allowed(k), func(l levels) bool { return l.covers(r.levels) }) {
+		stays := slices.ContainsFunc(e.allowed(k), func(l levels) bool { return l.covers(r.levels) })
+		if e.stillDue(k, levels{}, false) && !stays && !slices.Contains(cleared, k) {
 			due[k] = r.levels
 		}
 	}
