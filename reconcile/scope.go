@@ -94,13 +94,7 @@ func (p *pass) findDirty() {
 		p.dirty.AddAll(open)
 	}
 	for table, keys := range p.dirty {
-		var moved []mapping.Key
-		for i := 0; len(p.merged) > 0 && i < len(keys); i++ {
-			if winner, ok := p.merged[keys[i].Record]; ok {
-				moved = append(moved, mapping.Key{Record: winner, Grantee: keys[i].Grantee})
-			}
-		}
-		p.dirty.Add(table, moved...)
+		p.dirty.Add(table, p.ofMerges(keys)...)
 	}
 }
 
@@ -173,7 +167,7 @@ func (p *pass) resize(sent int, yielded bool) {
 // the outcome in the backlog. So the gate learns of every revocation before a slice makes any.
 func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
 	replica, _ := p.org.(Replica)
-	look := backlog.Keys{}
+	look, moved := backlog.Keys{}, backlog.Keys{}
 	var plans []*diff.Plan
 	for _, table := range p.facts.Tables {
 		plan := &diff.Plan{Table: table}
@@ -189,6 +183,7 @@ func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
 			return err
 		}
 		look.Add(table, append(others, keys[table]...)...)
+		moved.Add(table, append(plan.Moved, p.ofMerges(keys[table])...)...)
 		for _, c := range plan.Changes {
 			diff.Set(c, diff.Queued, nil)
 		}
@@ -201,8 +196,19 @@ func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
 	}
 	p.backlog.Keep(plans, p.schedule(plans).Awaited())
 	p.backlog.Look(look)
-	p.dirty = backlog.Keys{}
+	// No slice may come between a row's old key and its new one.
+	p.dirty = moved
 	return nil
+}
+
+// ofMerges gives the keys that are on a merged record, and the keys that their rows may have moved to.
+func (p *pass) ofMerges(keys []mapping.Key) (both []mapping.Key) {
+	for i := 0; len(p.merged) > 0 && i < len(keys); i++ {
+		if winner, ok := p.merged[keys[i].Record]; ok {
+			both = append(both, keys[i], mapping.Key{Record: winner, Grantee: keys[i].Grantee})
+		}
+	}
+	return both
 }
 
 // freed gives the rows that a decision lets go ahead, and that the pass has not read.

@@ -19,6 +19,9 @@ import "github.com/syncd-sharing/syncd/mapping"
 func Table(p *Policy, in Input) *Plan {
 	plan := &Plan{Table: p.table, Policy: p}
 	plan.learned = in.followMerges(p.table)
+	for i, claim := range plan.learned.Put {
+		plan.Moved = append(plan.Moved, plan.learned.Drop[i], claim.Key)
+	}
 	for m := range in.Matches() {
 		want, row, claim := m.Want, m.Row, m.Claim
 		if row == nil {

@@ -18,6 +18,8 @@ type Plan struct {
 	Unchanged int
 	// Census is of the rows as they were read.
 	Census Census
+	// Moved is both keys of each row that a merge has moved. Its claim follows only in a diff of both.
+	Moved []mapping.Key
 	// Live is set if the table has, or may come to have, a row of ours.
 	Live bool
 	// Fresh is for the caller to set when only a few rows were read, a moment ago.

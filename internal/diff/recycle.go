@@ -34,10 +34,12 @@ func (in *Input) followMerges(table mapping.Table) Entry {
 		}
 		moved := *missing[row.ID]
 		moves.Drop, replaced[moved.Key], replaced[row.Key] = append(moves.Drop, moved.Key), true, true
-		// An insert has overwritten the row in its new place, knowing nothing of a person's part.
-		if kept := moved.Kept; claim != nil && claim.Row == row.ID {
-			moved = *claim
-			moved.Kept = moved.Kept.Max(kept)
+		// The row was written in its new place by a pass that could not tell whose it is.
+		if old := moved; claim != nil && claim.Row == row.ID {
+			if moved = *claim; moved.Stray {
+				moved.Kept, moved.Stray = mapping.Levels{}, old.Stray
+			}
+			moved.Kept = moved.Kept.Max(old.Kept)
 		}
 		moved.Key, moved.Deleted = row.Key, 0
 		moves.Put = append(moves.Put, moved)

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -181,11 +182,34 @@ func TestMassRevocationIsJudgedWholeThoughTheReplicaIsOld(t *testing.T) {
 		added.Name, added.From, added.Share[0].Where = "r2", "Case", "Active__c = true"
 		s.limits.rows, s.rules = 3, append(s.rules, added)
 		s.remove(s.grant)
-		for s.slice(poll).loading {
+		for loading := true; loading; {
+			loading = s.slice(poll).loading
 		}
 		s.finish(resume)
 		for _, k := range rows {
 			s.wantRow(k, levels{edit})
 		}
 	})
+}
+
+func TestRowsStayOursWhenSlicesFollowAMerge(t *testing.T) {
+	for name, restart := range map[string]bool{"poll": false, "restart": true} {
+		t.Run(name, func(t *testing.T) {
+			hurried(t, setup{quirks: []string{"merge-moves-manual"}}, func(s scene) {
+				winner := s.add("Account", nil)
+				for i := range 14 {
+					user := s.add("User", object{"LastName": "User", "Username": fmt.Sprintf("user%d@example.com", i)})
+					s.add(access, object{"User__c": user, "Account__c": s.account, "Role__c": "Admin"})
+				}
+				s.finish(quick)
+				if s.merge(winner, s.account); restart {
+					s.stop()
+				}
+				if r := s.finish(poll); !r.success {
+					s.failf("the moved rows are taken for strays")
+				}
+				s.settle()
+			})
+		})
+	}
 }

@@ -12,8 +12,10 @@ import (
 // match the model under them.
 var auditOnlyQuirks = []string{
 	"deletes-skip-bin", "edits-keep-stamp", "share-edits-keep-stamp", "share-inserts-backdated",
-	"counts-lag", "describe-never-modified",
+	"counts-lag", staleDescribes,
 }
+
+const staleDescribes = "describe-never-modified"
 
 // drawnQuirks gives the quirks that a random world may have.
 func drawnQuirks() []mocksf.Quirk {

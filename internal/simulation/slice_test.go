@@ -62,14 +62,15 @@ func (w *world) sliced(req reconcile.Request) reconcile.Request {
 	return req
 }
 
-// slice makes one step of the daemon. It gives nil if that failed, which only a fault excuses.
+// slice makes one step of the daemon. It gives nil if that failed, which only a fault or
+// an outdated describe excuses.
 func (w *world) slice(req reconcile.Request) *report {
 	faulty := w.faults != nil
 	r, err := w.pass(w.running(true), w.sliced(req))
 	if err == nil {
 		return r
 	}
-	if !faulty {
+	if !faulty && !w.has(staleDescribes) {
 		w.failf("a clean step failed: %v", err)
 	}
 	return nil
@@ -85,6 +86,8 @@ func (w *world) finish(req reconcile.Request) *report {
 			idle = 0
 		}
 		switch {
+		case r == nil && w.faults == nil:
+			return &report{}
 		case r == nil:
 		case !r.unfinished && (r.next.IsZero() || r.next.After(w.now())):
 			return r
