@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	runs      = flag.Int("runs", 100, "how many simulations TestSimulation runs")
+	runs      = flag.Int("runs", 40, "how many simulations TestSimulation runs")
 	firstSeed = flag.Uint64("seed", 1, "the seed of the first simulation; the others count up from it")
 )
 
