@@ -71,7 +71,7 @@ func catches(t *testing.T, story func(*world), first uint64, words string, break
 }
 
 func TestSimulationCatchesOrphansWithoutIntents(t *testing.T) {
-	catches(t, (*world).simulate, 2, orphan, func(s *setup) { s.noIntents = true })
+	catches(t, (*world).simulate, 4, orphan, func(s *setup) { s.noIntents = true })
 }
 
 func TestSimulationCatchesAGuardWithoutMemory(t *testing.T) {
@@ -79,7 +79,7 @@ func TestSimulationCatchesAGuardWithoutMemory(t *testing.T) {
 }
 
 func TestSimulationCatchesRowsClaimedByLooking(t *testing.T) {
-	catches(t, (*world).operate, 45, lostShare, func(s *setup) { s.noParts = true })
+	catches(t, (*world).operate, 62, lostShare, func(s *setup) { s.noParts = true })
 }
 
 func (w *world) simulate() {
