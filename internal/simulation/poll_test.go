@@ -91,3 +91,14 @@ func TestQuickPassTakesOverARowThatWasRaisedWhileHolding(t *testing.T) {
 		s.wantRow(s.row, levels{})
 	})
 }
+
+func TestPollRestoresRowsDroppedWhenAPortalUserMoves(t *testing.T) {
+	act(t, setup{}, nil, func(s scene) {
+		s.target().Object, s.target().Match = access, "Account__c"
+		s.poll()
+		s.wait(time.Hour)
+		s.set(s.records.get(s.user, "ContactId"), "AccountId", s.account)
+		s.poll()
+		s.wantRow(key{access, s.grant, s.user, config.Manual}, levels{edit})
+	})
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/schema"
@@ -38,6 +39,11 @@ func (m *Model) completeFeeds(ctx context.Context) {
 	for _, r := range m.Rules {
 		for i, target := range r.Share {
 			manual := target.Reason.Read == config.Manual || target.Reason.Edit == config.Manual
+			// When a portal user's contact moves to another account, Salesforce drops the user's
+			// Manual rows on custom objects.
+			if manual && m.Users != nil && strings.HasSuffix(target.Object, "__c") {
+				m.Users.Feed.optional("AccountId")
+			}
 			if r.Targets[i] == nil || !manual || !slices.Contains(AccountChildren, target.Object) {
 				continue
 			}
