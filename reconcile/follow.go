@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"math"
+	"slices"
 
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -61,6 +62,18 @@ func (p *pass) followReplica(ctx context.Context, replica Replica) (err error) {
 		p.memory = nil
 	}
 	return err
+}
+
+// staleDefaults reports whether the pass would decide on an account's rows by org defaults that
+// have changed. Such a row holds its children's defaults as levels, so it would grant too much,
+// or be refused and take a person's part with it.
+func (p *pass) staleDefaults(ctx context.Context) (bool, error) {
+	replica, kept := p.org.(Replica)
+	accounts := func(t mapping.Table) bool { return t.Object == "Account" && (p.scope == nil || len(p.scope[t]) > 0) }
+	if !kept || p.Quick || p.surveyed() || !slices.ContainsFunc(p.facts.Tables, accounts) {
+		return false, nil
+	}
+	return replica.DefaultsChanged(ctx)
 }
 
 // refresh makes news of all the facts.

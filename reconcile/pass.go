@@ -100,19 +100,24 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 			s.last = p.memory
 		}
 	}()
-	if err := p.follow(ctx); err != nil {
-		return nil, err
-	}
-	if s.loading = p.news.Facts == nil; s.loading {
-		return &Result{Loading: true, Unfinished: true, Next: p.now}, nil
-	}
-	if err := p.derive(ctx); err != nil {
-		return nil, err
-	}
-	if idle, err := p.choose(ctx); err != nil {
-		return nil, err
-	} else if idle {
-		return p.idle(), nil
+	for stale := true; stale; p.Quick = p.Quick || stale {
+		if err := p.follow(ctx); err != nil {
+			return nil, err
+		}
+		if s.loading = p.news.Facts == nil; s.loading {
+			return &Result{Loading: true, Unfinished: true, Next: p.now}, nil
+		}
+		if err := p.derive(ctx); err != nil {
+			return nil, err
+		}
+		if idle, err := p.choose(ctx); err != nil {
+			return nil, err
+		} else if idle {
+			return p.idle(), nil
+		}
+		if stale, err = p.staleDefaults(ctx); err != nil {
+			return nil, err
+		}
 	}
 	w, err := p.plan(ctx)
 	if err != nil {

@@ -132,3 +132,15 @@ func TestTheAuditSaysWhatOnlyItFound(t *testing.T) {
 		w.wantLines("expected API calls", 1, "info")
 	})
 }
+
+func TestTheFirstPassEndsWhoeverWritesItsLastRows(t *testing.T) {
+	for jobs := 20; jobs < 60; jobs += 7 {
+		synctest.Test(t, func(t *testing.T) {
+			w := newWorld(t, mocksf.Options{Latency: time.Second}, smallCalls+"poll: 3s\nschedule: '@daily'\n")
+			w.withJobs(jobs)
+			w.start().wait(5 * time.Minute)
+			w.wantShares(jobs + 1)
+			w.call("GET /readyz", "", http.StatusOK)
+		})
+	}
+}

@@ -52,6 +52,9 @@ func (d *daemon) step(ctx context.Context, kind status.Kind, yield func() bool) 
 	s := d.attempt(ctx, setup, kind, yield, before.Backlog)
 	d.metrics.spent(s.Pass)
 	pass, over := d.join(kind, s, before)
+	if d.unfinished != nil && s.ran && !s.more {
+		s.next = time.Now() // A poll has done the last of the long work, and only a slice ends its pass.
+	}
 	var idle bool
 	d.update(func(now *status.Status) {
 		if now.Usage = setup.Client.Usage(); d.unfinished == nil {

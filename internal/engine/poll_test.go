@@ -161,3 +161,18 @@ func TestAnOrgThatIsNoReplicaStillPolls(t *testing.T) {
 		t.Errorf("%d rows are left", len(rows))
 	}
 }
+
+func TestAPollOutlivesACountThatTimesOut(t *testing.T) {
+	r := newFlatRig(t, "")
+	e := r.daemon(20)
+	r.setRoles(0, 190, map[string]any{"Start__c": "2020-01-01"})
+	for range 2 {
+		r.run(e, poll)
+		r.wait(10 * time.Second)
+	}
+	r.check(r.org.Inject(mocksf.Fault{Kind: mocksf.FaultQueryTimeout, On: mocksf.OnQuery, Above: 120, Times: -1}))
+	r.wait(10 * time.Second)
+	r.run(e, poll)
+	r.end(195, 1)
+	r.wantPass(e, poll, "+0 -1, 0 held in 0, 199 rows")
+}

@@ -180,3 +180,20 @@ func TestLargeQueriesThatTimeOutAreDivided(t *testing.T) {
 	r.end(0, 1)
 	r.wantPass(r.engine(divided), full, "+0 -1, 0 held in 0, 199 rows")
 }
+
+func TestAPermissionLostDuringAFirstReadStopsThePass(t *testing.T) {
+	r := newSyncedRig(t, "limits: {concurrency: 1}")
+	self := r.query("SELECT LastModifiedById FROM AccountShare WHERE RowCause = 'Manual' LIMIT 1")[0]["LastModifiedById"]
+	r.end(0, 1)
+	const little = `<PermissionSet xmlns="http://soap.sforce.com/2006/04/metadata"><label>Little</label>
+		<userPermissions><name>ApiEnabled</name><enabled>true</enabled></userPermissions></PermissionSet>`
+	r.observe = func(c mocksf.Call) {
+		if len(c.Queries) > 0 && strings.Contains(c.Queries[0], "ORDER BY Id") {
+			r.observe = nil
+			r.check(r.org.AssignPermissionSet(self, []byte(little)))
+		}
+	}
+	if _, err := r.engine(engine.Options{}).Run(t.Context(), full); err == nil || !strings.Contains(err.Error(), "permissions changed during a read") {
+		t.Errorf("got %v, want the changed permissions as the cause", err)
+	}
+}

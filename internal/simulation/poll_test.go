@@ -102,3 +102,28 @@ func TestPollRestoresRowsDroppedWhenAPortalUserMoves(t *testing.T) {
 		s.wantRow(key{access, s.grant, s.user, config.Manual}, levels{edit})
 	})
 }
+
+func TestQuickPassSeesAMergeWhoseLoserIsUndeleted(t *testing.T) {
+	act(t, setup{}, nil, func(s scene) {
+		winner := s.add("Account", nil)
+		s.wait(time.Hour)
+		s.cleanPass(s.running(true), quick)
+		s.wait(time.Hour)
+		s.merge(winner, s.account)
+		s.edit(func() { must(s.org.Undelete(admin, s.account)) })
+		s.wait(time.Hour)
+		s.cleanPass(s.running(true), quick)
+		s.wantRow(s.row, levels{})
+	})
+}
+
+func TestPollWritesAnAccountsRowByThePresentDefaults(t *testing.T) {
+	act(t, setup{}, map[string]orgDefault{"Case": {"Read", "Read"}}, func(s scene) {
+		s.set(s.grant, "Role__c", "Former")
+		s.poll()
+		s.setDefault("Case", allPrivate()["Case"])
+		s.set(s.grant, "Role__c", "Admin")
+		s.poll()
+		s.wantRow(s.row, levels{edit})
+	})
+}

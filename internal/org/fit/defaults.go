@@ -26,13 +26,18 @@ func (m *Model) Include(ctx context.Context, objects ...*sfclient.Object) error 
 	return m.readDefaults(ctx)
 }
 
-// readDefaults reads the org defaults of the shared objects, and of an account's
-// children.
-func (m *Model) readDefaults(ctx context.Context) error {
-	m.Defaults = map[string]mapping.Defaults{}
+// DefaultsChanged reports whether the org defaults differ from those that the model has.
+func (m *Model) DefaultsChanged(ctx context.Context) (bool, error) {
+	rows, _, err := m.readSharingModels(ctx)
+	return !slices.EqualFunc(rows, m.sharingModels, slices.Equal), err
+}
+
+// readSharingModels gives the name and the internal and external sharing model of the shared
+// objects and of an account's children, and those of the children that the user cannot read.
+func (m *Model) readSharingModels(ctx context.Context) (rows [][]string, unreadable []string, err error) {
 	names := slices.Collect(maps.Keys(m.shares))
 	if len(names) == 0 {
-		return nil
+		return nil, nil, nil
 	}
 	if m.shares[account] != nil {
 		names = append(names, AccountChildren...)
@@ -42,15 +47,30 @@ func (m *Model) readDefaults(ctx context.Context) error {
 		Object: "EntityDefinition", Fields: []string{"QualifiedApiName", "InternalSharingModel", "ExternalSharingModel"},
 		Where: query.OneOf("QualifiedApiName", slices.Compact(names)),
 	}
-	rows, err := m.client.Lookup(ctx, q.SOQL(), q.Fields...)
-	if err != nil {
-		return fmt.Errorf("reading the org defaults: %w", err)
+	if rows, err = m.client.Lookup(ctx, q.SOQL(), q.Fields...); err == nil && m.shares[account] != nil {
+		unreadable = slices.DeleteFunc(slices.Clone(AccountChildren), func(child string) bool {
+			return slices.ContainsFunc(rows, func(row []string) bool { return row[0] == child })
+		})
+		var more [][]string
+		more, err = m.readChildDefaults(ctx, unreadable)
+		rows = append(rows, more...)
 	}
-	if m.shares[account] != nil {
-		more, err := m.readChildDefaults(ctx, rows)
-		if rows = append(rows, more...); err != nil {
-			return fmt.Errorf("reading the org defaults: %w", err)
-		}
+	if err != nil {
+		return nil, nil, fmt.Errorf("reading the org defaults: %w", err)
+	}
+	slices.SortFunc(rows, slices.Compare)
+	return rows, unreadable, nil
+}
+
+// readDefaults gives the model the org defaults.
+func (m *Model) readDefaults(ctx context.Context) error {
+	rows, unreadable, err := m.readSharingModels(ctx)
+	if m.Defaults, m.sharingModels = map[string]mapping.Defaults{}, rows; err != nil {
+		return err
+	}
+	if len(unreadable) > 0 {
+		m.Findings.warn("the user cannot read "+strings.Join(unreadable, ", ")+", so the external default there is not known and counts as Private",
+			"If it is wider, Salesforce refuses the rows of external users: then give the user Read on those objects")
 	}
 	internal, external, models := map[string]config.Level{}, map[string]config.Level{}, map[string]string{}
 	for _, values := range rows {
@@ -80,21 +100,17 @@ func (m *Model) readDefaults(ctx context.Context) error {
 	return nil
 }
 
-// readChildDefaults adds to EntityDefinition's rows those of an account's children
-// that the user cannot read. Organization has only their internal defaults, so the
-// external ones count as Private, and nothing is raised for them.
-func (m *Model) readChildDefaults(ctx context.Context, known [][]string) (rows [][]string, err error) {
-	var children, fields []string
-	for _, child := range AccountChildren {
-		if !slices.ContainsFunc(known, func(row []string) bool { return row[0] == child }) {
-			children, fields = append(children, child), append(fields, "Default"+child+"Access")
-		}
-	}
-	if children == nil {
+// readChildDefaults stands in for EntityDefinition, for an account's children that the user
+// cannot read. Organization has only their internal defaults, so the external ones count as
+// Private, and nothing is raised for them.
+func (m *Model) readChildDefaults(ctx context.Context, children []string) (rows [][]string, err error) {
+	if len(children) == 0 {
 		return nil, nil
 	}
-	m.Findings.warn("the user cannot read "+strings.Join(children, ", ")+", so the external default there is not known and counts as Private",
-		"If it is wider, Salesforce refuses the rows of external users: then give the user Read on those objects")
+	var fields []string
+	for _, child := range children {
+		fields = append(fields, "Default"+child+"Access")
+	}
 	err = query.Lookup(ctx, m.client, sfclient.Query{Object: "Organization", Fields: fields, Row: func(values []string) error {
 		for i, child := range children {
 			rows = append(rows, []string{child, values[i], ""})

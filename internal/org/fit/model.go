@@ -40,6 +40,8 @@ type Model struct {
 	rights     map[string]rights
 	conditions []condition
 	shares     map[string]*shareObject
+	// sharingModels is what Defaults was made from.
+	sharingModels [][]string
 }
 
 // Config fits a config to the org. What is wrong with either goes in the model's

@@ -142,6 +142,11 @@ func (f *Follower) Follow(ctx context.Context, look reconcile.Look) (*reconcile.
 	return f.news()
 }
 
+// DefaultsChanged implements reconcile.Replica.
+func (f *Follower) DefaultsChanged(ctx context.Context) (bool, error) {
+	return f.model.DefaultsChanged(ctx)
+}
+
 func (f *Follower) look(ctx context.Context, look reconcile.Look) error {
 	if err := f.load(ctx, look.Yield); err != nil || f.loading() {
 		return err

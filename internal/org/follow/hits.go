@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/schema"
 	"github.com/syncd-sharing/syncd/internal/replica"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -16,12 +17,19 @@ import (
 //	changed in plain columns         takes the new values         read their rows again, if
 //	changed in what a query decides  reads it again                they read its fields
 //	new to the replica, yet old      the same                     look for rows that name it
+//
+// A check also looks for the rows that name any record which may have won a merge. Once the loser
+// is undeleted or purged, the winner's stamp is all that shows that lookups have moved.
 func (u *update) sort(w *window) {
 	name := w.object.Name
 	feeds := slices.DeleteFunc(slices.Clone(u.f.feeds), func(fd *feed) bool { return fd.Object.Name != name })
 	var edited, gone, back []mapping.ID
+	mayHaveWon := u.f.next == probing && schema.Field(w.object, "MasterRecordId") != nil
 	for i := range w.hits {
 		h := &w.hits[i]
+		if mayHaveWon && !h.deleted {
+			back = append(back, h.id)
+		}
 		before, seen := w.recent[h.id]
 		same, held := w.unchanged(h, feeds)
 		for _, fd := range feeds {

@@ -2,6 +2,7 @@ package follow
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"sync"
@@ -19,7 +20,9 @@ type window struct {
 	// if older is not negative, and otherwise left for a later poll.
 	from, cutoff time.Time
 	older        int
-	hits         []hit
+	// counted is set if that count was asked for, also if it took too long.
+	counted bool
+	hits    []hit
 	// reread is the most records that a poll reads again for the overlap's sake.
 	reread int
 }
@@ -98,7 +101,8 @@ func (f *Follower) verifyNow(ctx context.Context, short []part) error {
 
 func (fd *feed) countedByPolls() bool { return fd.watch != nil && fit.DeletesHard(fd.Object) }
 
-// readFrom runs queries, and gives the org's time when the first was answered.
+// readFrom runs queries, and gives the org's time when the first was answered. A count that takes
+// too long is left without an answer, and keeps no change from being seen.
 func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time.Time, error) {
 	first := sync.OnceValue(f.orgTime)
 	for i, q := range queries {
@@ -108,6 +112,12 @@ func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time
 		}
 	}
 	err := f.client.ReadBatch(ctx, queries...)
+	if errors.Is(err, sfclient.ErrQueryTimeout) {
+		lists := slices.DeleteFunc(slices.Clone(queries), func(q sfclient.Query) bool { return q.Fields == nil })
+		if err = f.client.ReadBatch(ctx, lists...); err == nil {
+			err = f.countAlone(ctx, slices.DeleteFunc(queries, func(q sfclient.Query) bool { return q.Fields != nil }))
+		}
+	}
 	return first(), err
 }
 
@@ -125,7 +135,7 @@ func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
 	if w.cutoff.After(w.from) && now.Sub(w.countedAt) >= w.countedAt.Sub(w.cutoff) {
 		older := w.query(w.from, w.cutoff, nil)
 		older.Fields, older.Start = nil, func(total int) { w.older = total }
-		queries = append(queries, older)
+		queries, w.counted = append(queries, older), true
 	}
 	return queries
 }
@@ -186,7 +196,7 @@ func (w *window) commit(at time.Time) {
 	// Counts go by when a record was made, which may be a little after its stamp.
 	oldest := w.from.Add(-time.Minute).Unix()
 	maps.DeleteFunc(w.recent, func(_ mapping.ID, s sighting) bool { return s.stamp < oldest })
-	if w.trusted, w.distrusted = true, (ids{}); w.older >= 0 {
+	if w.trusted, w.distrusted = true, (ids{}); w.counted {
 		w.countedAt = at
 	}
 }

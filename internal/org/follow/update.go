@@ -2,6 +2,7 @@ package follow
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/syncd-sharing/syncd/internal/org/fit"
@@ -171,18 +172,25 @@ func (u *update) read(ctx context.Context) error {
 		if len(queries) == 0 && !u.unsure {
 			return nil
 		}
-		// A user who has lost a permission sees fewer records, as if they were gone.
-		permissions, same := u.f.model.RecheckPermissions()
-		if err := u.f.client.ReadBatch(ctx, append(queries, permissions...)...); err != nil {
+		if err := u.f.readAsBefore(ctx, queries); err != nil {
 			return err
 		}
-		if u.unsure = false; !same() {
-			return reconcile.ErrStale
-		}
+		u.unsure = false
 		for _, done := range finish {
 			done()
 		}
 	}
+}
+
+// readAsBefore runs some queries, and then makes sure that the user's permissions are those that
+// were checked. One who has lost a permission sees fewer records, as if they were gone.
+func (f *Follower) readAsBefore(ctx context.Context, queries []sfclient.Query) error {
+	permissions, same := f.model.RecheckPermissions()
+	err := f.client.ReadBatch(ctx, append(queries, permissions...)...)
+	if err == nil && !same() {
+		return fmt.Errorf("the user's permissions changed during a read: %w", reconcile.ErrStale)
+	}
+	return err
 }
 
 // queries gives what is to be asked for a feed, and a function that takes in the answers.

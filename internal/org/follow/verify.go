@@ -57,6 +57,11 @@ type job struct {
 	piece piece
 }
 
+func (j job) isFirstOfFeed() bool {
+	fd, isFeed := j.part.(*feed)
+	return isFeed && fd.First
+}
+
 // readAll reads ranges side by side. After stop or an error, it begins no more of them.
 func (f *Follower) readAll(ctx context.Context, jobs []job, stop func() bool) error {
 	var next atomic.Int32
@@ -91,6 +96,12 @@ func (f *Follower) readAll(ctx context.Context, jobs []job, stop func() bool) er
 // readUnread reads the first of the parts' Unread ranges, and keeps what it gets.
 func (f *Follower) readUnread(ctx context.Context, jobs []job, stop func() bool) error {
 	err := f.readAll(ctx, jobs, stop)
+	// Later reads of a feed ask about permissions when a record is missing, which a first cannot tell.
+	if slices.ContainsFunc(jobs, func(j job) bool { return j.piece.whole && j.isFirstOfFeed() }) {
+		if err := f.readAsBefore(ctx, nil); err != nil {
+			return err
+		}
+	}
 	for len(jobs) > 0 {
 		p, n := jobs[0].part, 0
 		var pieces []piece
