@@ -1,10 +1,12 @@
 package engine_test
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -181,19 +183,28 @@ func TestLargeQueriesThatTimeOutAreDivided(t *testing.T) {
 	r.wantPass(r.engine(divided), full, "+0 -1, 0 held in 0, 199 rows")
 }
 
+// demoted makes calls as another user once it has that user's token. The mock takes no permission away.
+type demoted struct{ token atomic.Pointer[string] }
+
+func (d *demoted) RoundTrip(r *http.Request) (*http.Response, error) {
+	if token := d.token.Load(); token != nil {
+		r = r.Clone(r.Context())
+		r.Header.Set("Authorization", "Bearer "+*token)
+	}
+	return http.DefaultTransport.RoundTrip(r)
+}
+
 func TestAPermissionLostDuringAFirstReadStopsThePass(t *testing.T) {
 	r := newSyncedRig(t, "limits: {concurrency: 1}")
-	self := r.query("SELECT LastModifiedById FROM AccountShare WHERE RowCause = 'Manual' LIMIT 1")[0]["LastModifiedById"]
-	r.end(0, 1)
-	const little = `<PermissionSet xmlns="http://soap.sforce.com/2006/04/metadata"><label>Little</label>
-		<userPermissions><name>ApiEnabled</name><enabled>true</enabled></userPermissions></PermissionSet>`
+	token, err := r.org.Token(r.insert("User", map[string]any{"LastName": "Plain", "Username": "plain@example.com"}))
+	r.check(err)
+	transport := &demoted{}
 	r.observe = func(c mocksf.Call) {
-		if len(c.Queries) > 0 && strings.Contains(c.Queries[0], "ORDER BY Id") {
-			r.observe = nil
-			r.check(r.org.AssignPermissionSet(self, []byte(little)))
+		if c.RowsRead >= 150 {
+			transport.token.Store(&token)
 		}
 	}
-	if _, err := r.engine(engine.Options{}).Run(t.Context(), full); err == nil || !strings.Contains(err.Error(), "permissions changed during a read") {
+	if _, err := r.engine(engine.Options{Transport: transport}).Run(t.Context(), full); err == nil || !strings.Contains(err.Error(), "permissions changed during a read") {
 		t.Errorf("got %v, want the changed permissions as the cause", err)
 	}
 }

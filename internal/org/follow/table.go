@@ -142,6 +142,31 @@ func (f *Follower) Known(of mapping.Table, keys []mapping.Key) (rows []reconcile
 	return rows
 }
 
+// Saw implements reconcile.Replica.
+func (f *Follower) Saw(of mapping.Table, keys []mapping.Key, rows []reconcile.Row) {
+	t := f.tableOf(of)
+	if t == nil || t.List == nil {
+		return
+	}
+	read := make(map[mapping.Key]reconcile.Row, len(rows))
+	for _, row := range rows {
+		read[row.Key] = row
+	}
+	for _, key := range keys {
+		old, held := t.Get(reconcile.Row{Key: key})
+		switch row, found := read[key]; {
+		case found && (!held || row != old):
+			t.Set(row)
+		case held && !found:
+			t.Delete(old)
+		default:
+			continue
+		}
+		t.overtake(key)
+		f.changed = true
+	}
+}
+
 // Wrote tells the replica of our own writes.
 func (f *Follower) Wrote(of mapping.Table, changes []*reconcile.Change, outcomes []reconcile.Outcome) {
 	f.writing.Lock()
