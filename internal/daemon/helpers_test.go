@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"testing/synctest"
@@ -51,7 +52,7 @@ type world struct {
 	stop   func()
 
 	// refuse, if set, fails the calls to the org that have that text.
-	refuse string
+	refuse atomic.Pointer[string]
 
 	mu sync.Mutex
 	// receive answers the webhook. If it is nil, the events are kept.
@@ -118,8 +119,9 @@ func (w *world) RoundTrip(r *http.Request) (*http.Response, error) {
 	}
 	reply := httptest.NewRecorder()
 	body, _ := io.ReadAll(r.Body) // It is in memory.
-	switch r.Body = io.NopCloser(bytes.NewReader(body)); {
-	case w.refuse != "" && strings.Contains(r.URL.String()+string(body), w.refuse):
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	switch refused := w.refuse.Load(); {
+	case refused != nil && strings.Contains(r.URL.String()+string(body), *refused):
 		reply.WriteHeader(http.StatusForbidden)
 	case r.URL.Host != hookHost:
 		w.org.ServeHTTP(reply, r.Clone(r.Context()))

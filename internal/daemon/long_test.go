@@ -91,13 +91,13 @@ func TestLongWorkLeavesCallsForPolls(t *testing.T) {
 func TestPollsGoOnWhileScheduledPassesFail(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld(t, mocksf.Options{}, withWebhook+"poll: 1m\n").start()
-		w.refuse = "COUNT"
+		w.refuse.Store(new("COUNT"))
 		w.wait(20 * time.Minute)
 		w.setManager(job1, "")
 		w.wait(time.Minute)
 		w.wantShares(0)
 		w.wantEvents("failing")
-		w.refuse = ""
+		w.refuse.Store(nil)
 		w.wait(10 * time.Minute)
 		w.wantEvents("failing recovered")
 	})
