@@ -218,7 +218,8 @@ func TestAFirstReadFindsThatARowWhichAPassHasSeenIsGone(t *testing.T) {
 	hurried(t, setup{}, func(s scene) {
 		s.share(s.row, levels{edit})
 		s.wait(time.Hour)
-		for s.slice(poll).loading {
+		for loading := true; loading; {
+			loading = s.slice(poll).loading
 		}
 		s.editRows(func() { must(s.org.Delete(admin, s.state.rows[s.row].id)) })
 		s.finish(quick)
