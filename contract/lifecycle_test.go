@@ -91,7 +91,10 @@ func mergeMovesChildren(p probe) {
 	p.written(p.shareAccount(winner, group, "Edit"))
 	p.written(p.shareAccount(loser, p.colleague, "Edit"))
 
+	before := p.stamp("Account", winner, "SystemModstamp")
 	p.note("merge-stamps-children", p.restamps(contact, access, func() { p.merge("Account", winner, loser) }))
+	// An org whose edits keep their stamp says nothing more here.
+	p.note("merge-keeps-stamp", !p.switches["edits-keep-stamp"] && p.stamp("Account", winner, "SystemModstamp").Equal(before))
 	if !p.switches["deletes-skip-bin"] {
 		p.want("the loser", p.field("Account", loser, "IsDeleted")+" "+p.field("Account", loser, "MasterRecordId"), "true "+winner)
 	}

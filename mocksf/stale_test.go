@@ -36,6 +36,13 @@ func TestQuirksThatHideChanges(t *testing.T) {
 			return f.rows("SELECT Name, SystemModstamp, LastModifiedDate, LastModifiedById FROM Job__c WHERE Id = '" + job + "'")[0]
 		}, "New " + hourLater + " " + hourLater + " " + owner, "New " + atStart + " " + atStart + " " + owner},
 
+		"merge-keeps-stamp": {func(f *fixture) any {
+			winner, loser := f.insert("Account", fields{"Name": "Winner"}), f.insert("Account", fields{"Name": "Loser"})
+			f.advance(time.Hour)
+			must(f.t, f.Merge(admin, winner, loser))
+			return f.rows("SELECT SystemModstamp FROM Account WHERE Id = '" + winner + "'")[0]
+		}, hourLater, atStart},
+
 		"share-edits-keep-stamp": {func(f *fixture) any {
 			share := f.insert("Job__Share", jobShare(f.insert("Job__c", fields{"OwnerId": owner}), ann, "Read", "Manual"))
 			f.advance(time.Hour)

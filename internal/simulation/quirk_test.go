@@ -11,8 +11,8 @@ import (
 // auditOnlyQuirks hide changes from everything but an audit, so a pass need not
 // match the model under them.
 var auditOnlyQuirks = []string{
-	"deletes-skip-bin", "edits-keep-stamp", "share-edits-keep-stamp", "share-inserts-backdated",
-	"counts-lag", staleDescribes,
+	"deletes-skip-bin", "edits-keep-stamp", "merge-keeps-stamp", "share-edits-keep-stamp",
+	"share-inserts-backdated", "counts-lag", staleDescribes,
 }
 
 const staleDescribes = "describe-never-modified"

@@ -118,7 +118,12 @@ func (s *Session) checkMerge(m Merge) error {
 }
 
 func (s *Session) merge(m Merge, values assignments) (moved []store.Ref, err error) {
-	if err := s.updateRecord(m.Winner, values); err != nil {
+	if len(values) == 0 && s.Quirks.Has(quirk.MergeKeepsStamp) {
+		err = s.checkUpdate(m.Winner, values)
+	} else {
+		err = s.updateRecord(m.Winner, values)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if len(s.portalUsers(m.Losers)) > 0 {

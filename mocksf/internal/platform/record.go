@@ -27,14 +27,18 @@ func (s *Session) insertRecord(obj *schema.Object, values assignments) (store.Re
 	return r, nil
 }
 
-func (s *Session) updateRecord(r store.Ref, values assignments) error {
+func (s *Session) checkUpdate(r store.Ref, values assignments) error {
 	obj := s.Object(r)
 	newOwner := values.ref(obj.Owner)
 	transfer := newOwner != 0 && newOwner != s.Ref(r, obj.Owner)
 	if obj.Has(schema.Recycled) && (s.Access(r) < schema.Edit || transfer && !s.mayTransfer(r)) {
 		return noAccess()
 	}
-	if err := s.checkRecord(obj, r, values); err != nil {
+	return s.checkRecord(obj, r, values)
+}
+
+func (s *Session) updateRecord(r store.Ref, values assignments) error {
+	if err := s.checkUpdate(r, values); err != nil {
 		return err
 	}
 	for _, one := range values {

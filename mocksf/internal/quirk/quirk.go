@@ -52,6 +52,7 @@ const (
 	SlowBulkJobs
 	DeletesSkipBin
 	EditsKeepStamp
+	MergeKeepsStamp
 	ShareEditsKeepStamp
 	ShareInsertsBackdated
 	CountsLag
@@ -106,6 +107,7 @@ var All = []Info{
 	{SlowBulkJobs, "slow-bulk-jobs", "A Bulk job stays InProgress for one status check, and writes its rows only at the second."},
 	{DeletesSkipBin, "deletes-skip-bin", "A deleted record leaves no trace in queryAll and cannot be undeleted, as if purged at once."},
 	{EditsKeepStamp, "edits-keep-stamp", "An update of a record leaves its SystemModstamp and LastModifiedDate alone."},
+	{MergeKeepsStamp, "merge-keeps-stamp", "A merge that sets no field leaves the winner's SystemModstamp and LastModifiedDate alone."},
 	{ShareEditsKeepStamp, "share-edits-keep-stamp", "A change to a share row's levels leaves LastModifiedDate alone, though LastModifiedById moves."},
 	{ShareInsertsBackdated, "share-inserts-backdated", "A new share row appears with a LastModifiedDate a day in the past."},
 	{CountsLag, "counts-lag", "COUNT() gives the answer that the same user got the first time that they sent the same query."},
