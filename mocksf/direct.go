@@ -2,9 +2,9 @@ package mocksf
 
 import (
 	"crypto/rand"
-	"fmt"
 
 	"github.com/syncd-sharing/syncd/internal/textfile"
+	"github.com/syncd-sharing/syncd/mocksf/internal/apierr"
 	"github.com/syncd-sharing/syncd/mocksf/internal/orgfile"
 	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
 	"github.com/syncd-sharing/syncd/mocksf/internal/query"
@@ -51,7 +51,7 @@ func (o *Org) Insert(asUser, object string, fields map[string]any) (id string, e
 	err = o.write(asUser, fields, func(s *platform.Session, inputs []platform.Input) error {
 		obj := s.ObjectNamed(object)
 		if obj == nil {
-			return fmt.Errorf("INVALID_TYPE: sObject type '%s' is not supported", object)
+			return apierr.New("INVALID_TYPE", "sObject type '%s' is not supported", object).WithNote(s.Schema.LacksObject(object))
 		}
 		r, err := s.Insert(obj, inputs)
 		if err == nil {

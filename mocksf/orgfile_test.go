@@ -23,7 +23,7 @@ func TestBadOrgFiles(t *testing.T) {
 		`{"clients": {}}`:                "clients: got object, want a list",
 		`{"records": {}, "records": {}}`: `the key "records" appears twice`,
 
-		`{"objects": {"Job": {}}}`:                                                  "objects.Job: not a built-in object",
+		`{"objects": {"A job": {}}}`:                                                "objects.A job: want an API name",
 		`{"objects": {"Job__c": {"prefix": "001"}}}`:                                `"001" belongs to another object`,
 		`{"objects": {"Job__c": {"fields": {"A__c": "blob"}}}}`:                     `fields.A__c: got type "blob", want one of boolean`,
 		`{"objects": {"Job__c": {"fields": {"A__c": {"kind": "date"}}}}}`:           "want a type, or an object with type",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 )
 
 // Error is one refusal, of a whole call or of one row.
@@ -30,6 +31,14 @@ func Row(code, message string, fields ...string) *Error {
 // WithStatus sets the HTTP status and returns e.
 func (e *Error) WithStatus(status int) *Error {
 	e.Status = status
+	return e
+}
+
+// WithNote adds a sentence, unless it is empty, to the message and returns e.
+func (e *Error) WithNote(note string) *Error {
+	if note != "" {
+		e.Message = strings.TrimSuffix(e.Message, ".") + ". " + note
+	}
 	return e
 }
 

@@ -31,12 +31,15 @@ type orgInfo struct {
 	Sandbox        bool   `json:"sandbox"`
 	TrialExpires   string `json:"trial_expires"`
 	PersonAccounts bool   `json:"person_accounts"`
+	ManagerGroups  bool   `json:"manager_groups"`
+	PortalRoles    int    `json:"portal_roles"`
 }
 
 type object struct {
 	Prefix  string           `json:"prefix"`
 	Sharing *sharing         `json:"sharing"`
 	Reasons []string         `json:"reasons"`
+	Without []string         `json:"without"`
 	Fields  map[string]field `json:"fields"`
 }
 
@@ -47,10 +50,13 @@ type sharing struct {
 
 // field is written either as its type alone or as an object.
 type field struct {
-	Type       string   `json:"type"`
-	Values     []string `json:"values"`
-	Required   bool     `json:"required"`
-	Restricted bool     `json:"restricted"`
+	Type         string   `json:"type"`
+	Values       []string `json:"values"`
+	Required     bool     `json:"required"`
+	Restricted   bool     `json:"restricted"`
+	Formula      bool     `json:"formula"`
+	Length       int      `json:"length"`
+	Relationship string   `json:"relationship"`
 }
 
 func (f *field) UnmarshalJSON(data []byte) error {
@@ -59,7 +65,7 @@ func (f *field) UnmarshalJSON(data []byte) error {
 	}
 	type plain field
 	if err := strictDecoder(bytes.NewReader(data)).Decode((*plain)(f)); err != nil {
-		return fmt.Errorf("field %.80s: want a type, or an object with type, values, required and restricted", data)
+		return fmt.Errorf("field %.80s: want a type, or an object with type, values, required, restricted, formula, length and relationship", data)
 	}
 	return nil
 }
@@ -109,7 +115,7 @@ func explain(text string, err error) error {
 		return fmt.Errorf("line %d: %w", lineAt(text, syntax.Offset), err)
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		kinds := map[string]string{"slice": "a list", "map": "an object", "struct": "an object", "bool": "true or false", "string": "text"}
+		kinds := map[string]string{"slice": "a list", "map": "an object", "struct": "an object", "bool": "true or false", "string": "text", "int": "a whole number"}
 		return fmt.Errorf("line %d: %s: got %s, want %s", lineAt(text, wrong.Offset), wrong.Field, wrong.Value, kinds[wrong.Type.Kind().String()])
 	}
 	if key, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {

@@ -13,7 +13,6 @@ import (
 	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
 	"github.com/syncd-sharing/syncd/mocksf/internal/quirk"
 	"github.com/syncd-sharing/syncd/mocksf/internal/schema"
-	"github.com/syncd-sharing/syncd/mocksf/internal/sfid"
 	"github.com/syncd-sharing/syncd/mocksf/internal/store"
 )
 
@@ -40,9 +39,9 @@ func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys
 
 // build makes the org. more, if not nil, adds records to the file's own.
 func (f *file) build(quirks quirk.Set, now time.Time, more func(*schema.Schema, *platform.Loader) error) (*Org, error) {
-	s, err := f.schema()
+	s, err := f.schema(quirks)
 	if err != nil {
-		return nil, fmt.Errorf("objects.%w", err)
+		return nil, err
 	}
 	loader := platform.NewLoader(s, quirks, now)
 	self, err := f.Org.add(s, loader)
@@ -62,64 +61,6 @@ func (f *file) build(quirks quirk.Set, now time.Time, more func(*schema.Schema, 
 		return nil, err
 	}
 	return f.withUsers(org)
-}
-
-func (f *file) schema() (*schema.Schema, error) {
-	s := schema.New(f.Org.PersonAccounts)
-	seen := map[string]bool{}
-	for _, name := range sortedKeys(f.Objects) {
-		if seen[strings.ToLower(name)] {
-			return nil, fmt.Errorf("%s: listed twice, in different letter case", name)
-		}
-		seen[strings.ToLower(name)] = true
-		if err := f.addObject(s, name); err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
-		}
-	}
-	return s, s.Link()
-}
-
-func (f *file) addObject(s *schema.Schema, name string) (err error) {
-	given := f.Objects[name]
-	var specs []schema.FieldSpec
-	for _, name := range sortedKeys(given.Fields) {
-		spec := given.Fields[name]
-		specs = append(specs, schema.FieldSpec{Name: name, Type: spec.Type, Values: spec.Values, Required: spec.Required, Restricted: spec.Restricted})
-	}
-	obj := s.Object(name)
-	switch {
-	case obj == nil:
-		obj, err = s.AddObject(name, cmp.Or(given.Prefix, f.freePrefix(s)), specs)
-	case given.Prefix != "" && given.Prefix != obj.Prefix:
-		err = fmt.Errorf("prefix: got %q, but this object's is %s", given.Prefix, obj.Prefix)
-	default:
-		err = obj.AddFields(specs)
-	}
-	if err != nil {
-		return err
-	}
-	for _, reason := range given.Reasons {
-		if err := obj.AddReason(reason); err != nil {
-			return fmt.Errorf("reasons: %w", err)
-		}
-	}
-	if given.Sharing != nil {
-		if err := obj.SetSharing(given.Sharing.Internal, given.Sharing.External); err != nil {
-			return fmt.Errorf("sharing: %w", err)
-		}
-	}
-	return nil
-}
-
-// freePrefix returns a key prefix that no object has or is going to have.
-func (f *file) freePrefix(s *schema.Schema) string {
-	objects := slices.Collect(maps.Values(f.Objects))
-	for n := 0; ; n++ {
-		prefix := "a" + sfid.Make("", n).Short()[13:]
-		if !s.HasPrefix(prefix) && !slices.ContainsFunc(objects, func(o object) bool { return o.Prefix == prefix }) {
-			return prefix
-		}
-	}
 }
 
 func (info orgInfo) add(s *schema.Schema, loader *platform.Loader) (store.Ref, error) {
@@ -148,15 +89,17 @@ func (f *file) addRecords(s *schema.Schema, loader *platform.Loader) error {
 	for _, name := range sortedKeys(f.Records) {
 		obj := s.Object(name)
 		switch {
+		case obj == nil && schema.IsStandardName(name):
+			return fmt.Errorf("%s: no such object. %s", name, s.LacksObject(name))
 		case obj == nil:
 			return fmt.Errorf("%s: no such object; a custom one is declared under \"objects\"", name)
 		case !obj.Exists():
 			return fmt.Errorf("%s: the object does not exist while everyone can edit %s", name, obj.Shares.Of.Name)
-		case obj.Has(schema.NoCreate):
+		case obj.Has(schema.Synthesised), obj.Name == "Organization", obj.Name == "ObjectPermissions":
 			return fmt.Errorf("%s: these rows come from \"org\", \"objects\" and \"permissions\"", name)
 		}
 		for i, record := range f.Records[name] {
-			inputs, err := Inputs(record)
+			inputs, err := recordInputs(obj, record)
 			next := reserved{object: name, index: i}
 			if err == nil {
 				id, rest := platform.CutID(inputs)
@@ -175,6 +118,17 @@ func (f *file) addRecords(s *schema.Schema, loader *platform.Loader) error {
 		}
 	}
 	return nil
+}
+
+// recordInputs is Inputs for a record that may have the attributes key of an export.
+func recordInputs(obj *schema.Object, record map[string]any) ([]platform.Input, error) {
+	if attributes, ok := record["attributes"].(map[string]any); ok {
+		if kind, ok := attributes["type"].(string); ok && !strings.EqualFold(kind, obj.Name) {
+			return nil, fmt.Errorf("attributes: the record's type is %s", kind)
+		}
+		delete(record, "attributes")
+	}
+	return Inputs(record)
 }
 
 // Inputs turns a record's Go or JSON values into text, in name order.

@@ -12,7 +12,7 @@ func (s *Session) ReadsAll(obj *schema.Object) bool {
 		return s.ReadsAll(obj.Shares.Of)
 	case obj == s.Schema.User:
 		return s.Can(ViewAllUsers)
-	case obj.Has(schema.Recycled):
+	case obj.Has(schema.Secured):
 		return s.overriding(obj) >= schema.Read
 	}
 	return true
@@ -26,7 +26,7 @@ func (s *Session) Reads(r store.Ref) bool {
 	case obj.Shares != nil:
 		return s.Reads(s.Ref(r, obj.Shares.Parent))
 	case obj == s.Schema.User:
-		return r == s.caller || !s.isExternal(s.caller) && !s.isExternal(r)
+		return s.userAccess(r) >= schema.Read
 	}
 	return s.Access(r) >= schema.Read
 }
@@ -46,9 +46,33 @@ func (s *Session) overriding(obj *schema.Object) schema.Level {
 	return max(schema.None, s.rights.objects[obj])
 }
 
-// Access returns the user's level on an ordinary record.
+// userAccess returns the user's level on a User record.
+func (s *Session) userAccess(r store.Ref) schema.Level {
+	level := s.defaultOn(r, s.caller).Level()
+	switch {
+	case s.Can(ManageUsers):
+		return schema.All
+	case s.Can(ViewAllUsers), s.principals()[r]:
+		level = schema.Read
+	}
+	return max(level, s.granted(r, s.Schema.User.Share.Shares.Levels[0]))
+}
+
+// defaultOn returns the org-wide default for a user or a group on a User record.
+// The internal one holds only between internal users.
+func (o *Org) defaultOn(user, who store.Ref) schema.Model {
+	if o.isExternal(user) {
+		return o.Schema.User.External
+	}
+	return o.defaultFor(o.Schema.User, who)
+}
+
+// Access returns the user's level on a record of an object that has access levels.
 func (s *Session) Access(r store.Ref) schema.Level {
 	obj := s.Object(r)
+	if obj == s.Schema.User {
+		return s.userAccess(r)
+	}
 	level := s.overriding(obj)
 	if level == schema.All || s.rights.hides(obj) {
 		return level
@@ -69,12 +93,19 @@ func (s *Session) shared(r store.Ref) schema.Level {
 		return schema.None
 	}
 	if obj.Internal == schema.ControlledByParent || s.isPersonContact(r) {
-		if master := s.Ref(r, obj.Master); master != 0 {
-			return s.shared(master)
+		if obj.Master != nil && s.Ref(r, obj.Master) != 0 {
+			return s.shared(s.Ref(r, obj.Master))
 		}
 		return schema.None
 	}
-	level := max(s.defaultFor(obj, s.caller).Level(), s.granted(r, obj.Share.Shares.Levels[0]))
+	model := s.defaultFor(obj, s.caller)
+	switch {
+	case model == schema.FullAccess:
+		return schema.All
+	case obj.Share == nil:
+		return model.Level()
+	}
+	level := max(model.Level(), s.granted(r, obj.Share.Shares.Levels[0]))
 	if account := s.accountOf(r); account != 0 {
 		for _, child := range s.Schema.Account.Share.Shares.Levels {
 			if child.On == obj {

@@ -26,7 +26,7 @@ func (o *Org) SetSharing(object, internal, external string, now time.Time) error
 	o.recalculate(obj.Share, now)
 	o.recalculate(o.Schema.Account.Share, now)
 	for r := range o.All(obj) {
-		o.addOwnerShare(r, stamp{o.Ref(r, obj.ModifiedBy), now})
+		o.addOwnerShare(r, stamp{o.stampOf(r).by, now})
 	}
 	return nil
 }

@@ -46,7 +46,7 @@ func (s *Session) deleteRecord(r store.Ref) error {
 	if obj.Has(schema.PartOfMaster) {
 		needed = schema.Edit
 	}
-	if obj.Has(schema.Recycled) && s.Access(r) < needed || obj == s.Schema.Group && !s.isPublicGroup(r) {
+	if obj.Has(schema.Secured) && s.Access(r) < needed || obj == s.Schema.Group && !s.isPublicGroup(r) {
 		return noAccess()
 	}
 	doomed := []store.Ref{r}
@@ -105,12 +105,14 @@ func (s *Session) discard(r, root store.Ref) {
 			}
 		}
 	}
-	if !obj.Has(schema.Recycled) || obj.Has(schema.PartOfMaster) && r == root {
+	if !obj.Has(schema.Secured) || r == root && !obj.Undeletable() && !obj.Has(schema.SkipsBin) {
 		s.Purge(r)
 		return
 	}
 	s.SetState(r, store.Deleted)
-	s.Set(r, obj.IsDeleted, store.True)
+	if obj.IsDeleted != nil {
+		s.Set(r, obj.IsDeleted, store.True)
+	}
 	s.touch(r, s.stamp())
 	s.setDeletion(r, lost)
 }

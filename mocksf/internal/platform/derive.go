@@ -11,7 +11,7 @@ import (
 // derive sets the fields that the platform works out from the others.
 func (o *Org) derive(r store.Ref) {
 	obj := o.Object(r)
-	if obj.Field("LastName") != nil && o.Named(r, "LastName") != "" {
+	if o.isNamedAsPerson(obj) && o.Named(r, "LastName") != "" {
 		o.put(r, "Name", o.TextCell(strings.TrimSpace(o.Named(r, "FirstName")+" "+o.Named(r, "LastName"))))
 	}
 	switch obj {
@@ -29,6 +29,10 @@ func (o *Org) derive(r store.Ref) {
 	case o.Schema.Group, o.Schema.Role:
 		o.deriveDeveloperName(r)
 	}
+}
+
+func (o *Org) isNamedAsPerson(obj *schema.Object) bool {
+	return obj == o.Schema.User || obj == o.Schema.Contact || obj.Name == "Lead" || obj == o.Schema.Account && o.Schema.PersonAccounts
 }
 
 // establish gives a new record its automatic name and the rows that come with it.

@@ -33,7 +33,7 @@ func (g *grants) hides(obj *schema.Object) bool {
 	if obj.Has(schema.PartOfMaster) {
 		return g.hides(obj.Master.To[0])
 	}
-	if g.limits == nil || !obj.Has(schema.Recycled) || g.permissions&ViewAllData != 0 || g.objects[obj] != 0 {
+	if g.limits == nil || !obj.Has(schema.Secured) || g.permissions&ViewAllData != 0 || g.objects[obj] != 0 {
 		return false
 	}
 	_, readable := g.limits.objects[obj]
@@ -46,7 +46,7 @@ func (g *grants) allows(obj *schema.Object, ban schema.Flags) bool {
 	if obj.Has(schema.PartOfMaster) {
 		return g.allows(obj.Master.To[0], schema.NoUpdate)
 	}
-	return g.limits == nil || !obj.Has(schema.Recycled) || g.permissions&ModifyAllData != 0 ||
+	return g.limits == nil || !obj.Has(schema.Secured) || g.permissions&ModifyAllData != 0 ||
 		g.objects[obj] == schema.All && ban != schema.NoCreate || g.limits.objects[obj].Has(ban)
 }
 

@@ -1,8 +1,10 @@
 package platform
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/syncd-sharing/syncd/mocksf/internal/apierr"
@@ -53,7 +55,7 @@ func (l *Loader) Fill(r store.Ref, inputs ...Input) error {
 		f := obj.Field(in.Name)
 		switch {
 		case f == nil:
-			return fmt.Errorf("%s has no field %q", obj.Name, in.Name)
+			return errors.New(strings.TrimSuffix(fmt.Sprintf("%s has no field %q. %s", obj.Name, in.Name, obj.LacksField(in.Name, "string")), ". "))
 		case f.Formula != nil:
 			return fmt.Errorf("%s: a formula gives this field its value", f.Name)
 		}
@@ -157,7 +159,7 @@ func (l *Loader) completeShare(r store.Ref) error {
 		return fmt.Errorf("%s is ControlledByParent, so it has no share rows", key.fields.Of.Name)
 	case given[0] == 0:
 		return fmt.Errorf("%s is missing", key.fields.Levels[0].Name)
-	case key.cause == store.Owner && key.who != o.Ref(key.record, key.fields.Of.Owner):
+	case key.cause == store.Owner && key.who != o.ownerOf(key.record):
 		return errors.New("an Owner row is for the record's owner")
 	case o.findShare(key) != r:
 		return errors.New("an earlier row has the same record, grantee and cause")
@@ -168,6 +170,7 @@ func (l *Loader) completeShare(r store.Ref) error {
 		}
 	}
 	o.setLevels(r, given)
+	o.deriveUserShare(r)
 	return nil
 }
 
@@ -184,10 +187,8 @@ func (l *Loader) pinImplicit(r store.Ref) error {
 
 func (l *Loader) connect(r store.Ref) error {
 	o, obj := l.org, l.org.Object(r)
-	if obj.ModifiedBy == nil {
-		return nil
-	}
-	st := stamp{o.Ref(r, obj.ModifiedBy), o.Get(r, obj.ModifiedAt).Time()}
+	st := o.stampOf(r)
+	st.at = cmp.Or(st.at, l.yesterday)
 	if obj.Shares != nil {
 		o.shareAdded(o.keyOf(r), st)
 	} else {
@@ -205,7 +206,11 @@ func (l *Loader) bury(r store.Ref) error {
 	case obj.Shares != nil:
 		return errors.New("a deleted share row leaves no trace, so leave it out")
 	}
-	s := o.As(o.Ref(r, obj.ModifiedBy), o.Get(r, obj.Modstamp).Time())
+	at := l.yesterday
+	if f := cmp.Or(obj.Modstamp, obj.ModifiedAt); f != nil {
+		at = o.Get(r, f).Time()
+	}
+	s := o.As(o.stampOf(r).by, at)
 	s.rights = &grants{permissions: Everything}
 	return s.deleteRecord(r)
 }

@@ -78,8 +78,8 @@ func (o *Org) portalUsers(records []store.Ref) (users []store.Ref) {
 
 // personContact returns the contact of a person account, or zero.
 func (o *Org) personContact(r store.Ref) store.Ref {
-	if f := o.Object(r).Field("PersonContactId"); f != nil {
-		return o.Ref(r, f)
+	if obj := o.Object(r); obj == o.Schema.Account && o.Schema.PersonAccounts {
+		return o.Ref(r, obj.Field("PersonContactId"))
 	}
 	return 0
 }

@@ -4,6 +4,7 @@
 package platform
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -90,6 +91,14 @@ func (o *Org) put(r store.Ref, field string, value store.Cell) {
 	o.Set(r, o.Object(r).Field(field), value)
 }
 
+// ownerOf returns the owner of a record that can be shared. A user is their own.
+func (o *Org) ownerOf(r store.Ref) store.Ref {
+	if owner := o.Object(r).Owner; owner != nil {
+		return o.Ref(r, owner)
+	}
+	return r
+}
+
 func (o *Org) isUser(r store.Ref) bool { return o.Alive(r) && o.Object(r) == o.Schema.User }
 
 func (o *Org) isExternal(user store.Ref) bool { return o.Text(user, o.user.kind) != "Standard" }
@@ -129,12 +138,26 @@ func (o *Org) touch(r store.Ref, st stamp) {
 	}
 }
 
+// stampOf returns a row's last change, as far as its audit fields tell.
+func (o *Org) stampOf(r store.Ref) (st stamp) {
+	switch obj := o.Object(r); {
+	case obj.ModifiedAt != nil:
+		st = stamp{o.Ref(r, obj.ModifiedBy), o.Get(r, obj.ModifiedAt).Time()}
+	case obj.Modstamp != nil:
+		st.at = o.Get(r, obj.Modstamp).Time()
+	}
+	if owner := o.Object(r).Owner; st.by == 0 && owner != nil && o.isUser(o.Ref(r, owner)) {
+		st.by = o.Ref(r, owner)
+	}
+	return st
+}
+
 // create adds a row with its audit fields and default values.
 func (o *Org) create(obj *schema.Object, st stamp) store.Ref {
 	r := o.Add(obj)
 	o.touch(r, st)
 	if obj.CreatedAt != nil {
-		o.Set(r, obj.CreatedAt, o.Get(r, obj.ModifiedAt))
+		o.Set(r, obj.CreatedAt, store.TimeCell(cmp.Or(o.stampOf(r).at, st.at)))
 		o.Set(r, obj.CreatedBy, store.Cell(st.by))
 	}
 	o.setDefaults(r)

@@ -31,7 +31,7 @@ func (s *Session) checkUpdate(r store.Ref, values assignments) error {
 	obj := s.Object(r)
 	newOwner := values.ref(obj.Owner)
 	transfer := newOwner != 0 && newOwner != s.Ref(r, obj.Owner)
-	if obj.Has(schema.Recycled) && (s.Access(r) < schema.Edit || transfer && !s.mayTransfer(r)) {
+	if obj.Has(schema.Secured) && (s.Access(r) < schema.Edit || transfer && !s.mayTransfer(r)) {
 		return noAccess()
 	}
 	return s.checkRecord(obj, r, values)
@@ -78,7 +78,7 @@ func (s *Session) checkReference(r store.Ref, f *schema.Field, target store.Ref)
 	switch {
 	case target == r, r != 0 && f.Has(schema.Hierarchy) && slices.Contains(s.chain(f, target), r):
 		return circular(f)
-	case s.Object(target).Has(schema.Recycled) && !s.Reads(target):
+	case s.Object(target).Has(schema.Secured) && !s.Reads(target):
 		return noCrossAccess()
 	case f == f.Object.Master && f.Object.Has(schema.PartOfMaster) && s.Access(target) < schema.Edit:
 		return noCrossAccess()

@@ -55,10 +55,10 @@ func (s *Session) stamp() stamp { return stamp{s.caller, s.Now} }
 // touchUpdated stamps a row that the user has updated. With the quirk on, it
 // records who did and not when.
 func (s *Session) touchUpdated(r store.Ref, keepsTime quirk.Set) {
-	if s.Quirks.Has(keepsTime) {
-		s.Set(r, s.Object(r).ModifiedBy, store.Cell(s.caller))
-	} else {
+	if !s.Quirks.Has(keepsTime) {
 		s.touch(r, s.stamp())
+	} else if by := s.Object(r).ModifiedBy; by != nil {
+		s.Set(r, by, store.Cell(s.caller))
 	}
 }
 
@@ -70,7 +70,7 @@ func (s *Session) Knows(obj *schema.Object) bool {
 	case obj.Shares != nil:
 		return s.Knows(obj.Shares.Of)
 	}
-	return !obj.Has(schema.NeedsSetup) || s.Can(ViewSetup)
+	return !obj.Has(schema.NeedsSetup) || s.Can(ViewSetup) || obj == s.Schema.Assignment && s.Can(ManageUsers)
 }
 
 // ObjectNamed returns the object if the user knows it, or else nil.

@@ -50,7 +50,7 @@ func (s *Session) checkNewShare(key shareKey) error {
 	if err := s.checkGrantee(key.fields.Grantee, key.who); err != nil {
 		return err
 	}
-	if key.who == s.Ref(key.record, obj.Owner) && (manual || s.Quirks.Has(quirk.ReasonToOwnerRefused)) {
+	if key.who == s.ownerOf(key.record) && (manual || s.Quirks.Has(quirk.ReasonToOwnerRefused)) {
 		return noCrossAccess()
 	}
 	if s.isPrivate(key.record) && !s.Quirks.Has(quirk.PrivateTakesShares) {
@@ -152,6 +152,8 @@ func (o *Org) floor(key shareKey) (floor levels) {
 	for i, f := range key.fields.Levels {
 		switch {
 		case !f.Applies():
+		case f.On == o.Schema.User && (o.isExternal(key.record) || !groupAsInternal):
+			floor[i] = o.defaultOn(key.record, key.who).Level()
 		case groupAsInternal, i > 0 && o.Quirks.Has(quirk.ChildrenUseInternal):
 			floor[i] = f.On.Internal.Level()
 		default:

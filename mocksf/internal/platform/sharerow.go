@@ -99,6 +99,14 @@ func (o *Org) fillShare(row store.Ref, key shareKey, l levels, st stamp) {
 	o.Set(row, key.fields.Cause, key.cause)
 	o.setLevels(row, l)
 	o.touch(row, st)
+	o.deriveUserShare(row)
+}
+
+// deriveUserShare copies to a UserShare row whether the shared user is active.
+func (o *Org) deriveUserShare(row store.Ref) {
+	if share := o.Schema.User.Share; o.Object(row) == share {
+		o.put(row, "IsActive", o.Get(o.Ref(row, share.Shares.Parent), o.user.active))
+	}
 }
 
 func (o *Org) shareAdded(key shareKey, st stamp) {
@@ -145,7 +153,7 @@ func (s *Session) dropGrants(user store.Ref, match func(shared *schema.Object, c
 
 func (o *Org) addOwnerShare(record store.Ref, st stamp) {
 	obj := o.Object(record)
-	if obj.Share == nil || obj.Internal == schema.ControlledByParent {
+	if obj.Share == nil || obj.Owner == nil || obj.Internal == schema.ControlledByParent {
 		return
 	}
 	if key := (shareKey{obj.Share.Shares, record, o.Ref(record, obj.Owner), store.Owner}); o.findShare(key) == 0 {

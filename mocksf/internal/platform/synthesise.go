@@ -40,7 +40,7 @@ func (s *Session) defineEntity(r store.Ref, obj *schema.Object) {
 	s.put(r, "InternalSharingModel", s.Intern(s.modelName(obj.Internal)))
 	s.put(r, "ExternalSharingModel", s.Intern(s.modelName(obj.External)))
 	s.put(r, "IsQueryable", store.True)
-	s.put(r, "IsCustomizable", store.BoolCell(obj.Has(schema.Recycled)))
+	s.put(r, "IsCustomizable", store.BoolCell(obj.Has(schema.Secured)))
 }
 
 func (o *Org) modelName(m schema.Model) string {

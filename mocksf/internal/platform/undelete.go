@@ -26,7 +26,7 @@ func (s *Session) Undelete(id string) error {
 		return apierr.Row("INVALID_TYPE_FOR_OPERATION", "entity type cannot be undeleted: "+obj.Name)
 	case s.bin[r] == nil, s.Quirks.Has(quirk.DeletesSkipBin):
 		return apierr.Row("UNDELETE_FAILED", "Entity is not in the recycle bin")
-	case s.Ref(r, obj.ModifiedBy) != s.caller && s.Access(r) < schema.All:
+	case s.stampOf(r).by != s.caller && s.Access(r) < schema.All:
 		return noAccess()
 	}
 	if parent := s.missingParent(r); parent != 0 {
@@ -77,7 +77,9 @@ func (s *Session) restore(root store.Ref) {
 func (o *Org) revive(r, root store.Ref, restored []store.Ref) []store.Ref {
 	obj := o.Object(r)
 	o.SetState(r, store.Live)
-	o.Set(r, obj.IsDeleted, 0)
+	if obj.IsDeleted != nil {
+		o.Set(r, obj.IsDeleted, 0)
+	}
 	if obj.MergedInto != nil {
 		o.Set(r, obj.MergedInto, 0)
 	}
@@ -165,7 +167,7 @@ func (o *Org) putBack(saved savedShare) {
 	switch {
 	case !o.Alive(key.who), o.findShare(key) != 0, !key.fields.Levels[0].Applies(),
 		o.isUser(key.who) && !o.IsActive(key.who) && o.deactivationDrops(key.cause),
-		key.cause == store.Manual && key.who == o.Ref(key.record, key.fields.Of.Owner),
+		key.cause == store.Manual && key.who == o.ownerOf(key.record),
 		key.cause != store.ImplicitParent && !o.exceeds(key.fields, saved.levels, o.floor(key)):
 		return
 	case saved.row == 0:

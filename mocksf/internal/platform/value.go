@@ -73,7 +73,7 @@ func (o *Org) AppendValue(b []byte, f *schema.Field, c store.Cell) []byte {
 		return append(b[:len(b)-len("Z")], ".000+0000"...)
 	case f.Kind == schema.Number:
 		b = strconv.AppendFloat(b, c.Number(), 'f', -1, 64)
-		if f.Type != "int" && c.Number() == math.Trunc(c.Number()) {
+		if !f.IsWhole() && c.Number() == math.Trunc(c.Number()) {
 			b = append(b, ".0"...)
 		}
 		return b
@@ -108,7 +108,7 @@ func parseScalar(f *schema.Field, text string) (store.Cell, bool) {
 		return store.BoolCell(yes), yes || strings.EqualFold(text, "false")
 	case schema.Number:
 		n, err := strconv.ParseFloat(text, 64)
-		return store.NumberCell(n), err == nil && math.Abs(n) < 1e18 && (f.Type != "int" || n == math.Trunc(n))
+		return store.NumberCell(n), err == nil && math.Abs(n) < 1e18 && (!f.IsWhole() || n == math.Trunc(n))
 	case schema.Date:
 		t, err := time.Parse(time.DateOnly, text)
 		return store.TimeCell(t), err == nil

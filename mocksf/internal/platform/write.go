@@ -102,7 +102,7 @@ func (s *Session) bind(obj *schema.Object, inputs []Input, ban schema.Flags) (as
 	for _, in := range inputs {
 		f := obj.Field(in.Name)
 		if !s.Sees(f) {
-			return nil, apierr.New("INVALID_FIELD", "No such column '%s' on sobject of type %s", in.Name, obj.Name)
+			return nil, apierr.New("INVALID_FIELD", "No such column '%s' on sobject of type %s", in.Name, obj.Name).WithNote(obj.LacksField(in.Name, "string"))
 		}
 		if !s.MaySet(f, ban) {
 			return nil, apierr.Row("INVALID_FIELD_FOR_INSERT_UPDATE", "Unable to create/update fields: "+f.Name+

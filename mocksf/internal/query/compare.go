@@ -42,7 +42,7 @@ func (c *compiler) operand(f *schema.Field, l soql.Literal) (o operand, err erro
 	switch {
 	case l.Kind == soql.Null:
 		o.null = true
-	case !slices.Contains(literalKinds[f.Kind], l.Kind), f.Type == "int" && strings.Contains(l.Raw, "."):
+	case !slices.Contains(literalKinds[f.Kind], l.Kind), f.IsWhole() && strings.Contains(l.Raw, "."):
 		quotes := "not be"
 		if literalKinds[f.Kind][0] == soql.String {
 			quotes = "be"

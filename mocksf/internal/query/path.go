@@ -13,7 +13,7 @@ import (
 const seeDescribe = "Please reference your WSDL or the describe call for the appropriate names."
 
 // nameFields are the fields of Name, the entity behind a polymorphic reference.
-var nameFields = []string{"Id", "Name", "Type", "FirstName", "LastName", "Email", "Username", "Alias", "Title", "IsActive", "UserRoleId"}
+var nameFields = []string{"Id", "Name", "Type", "FirstName", "LastName", "Email", "Username", "Alias", "Title", "IsActive", "UserRoleId", "ProfileId"}
 
 // path is a field, reached through any number of references.
 type path struct {
@@ -33,9 +33,18 @@ func (c *compiler) resolve(obj *schema.Object, name soql.Name) (*path, error) {
 	p, last := &path{}, steps[len(steps)-1]
 	for _, step := range steps[:len(steps)-1] {
 		hop := obj.Relationship(step)
-		if p.polymorphic || !c.Sees(hop) || !c.Knows(hop.To[0]) {
+		if p.polymorphic {
+			if hop = nil; c.nameField(step+"Id") != nil {
+				hop = c.Schema.User.Relationship(step)
+			}
+		}
+		if !c.Sees(hop) || !slices.ContainsFunc(hop.To, c.Knows) {
+			note := ""
+			if !p.polymorphic {
+				note = obj.LacksField(step+"Id", "reference:"+step)
+			}
 			return nil, c.fail(at, "INVALID_FIELD", "Didn't understand relationship '%s' in field path. If you are attempting to use a custom relationship, "+
-				"be sure to append the '__r' after the custom relationship name. %s", step, seeDescribe)
+				"be sure to append the '__r' after the custom relationship name. %s", step, seeDescribe).WithNote(note)
 		}
 		p.name += hop.Relationship + "."
 		p.hops, p.polymorphic, obj = append(p.hops, hop), len(hop.To) > 1, hop.To[0]
@@ -45,8 +54,12 @@ func (c *compiler) resolve(obj *schema.Object, name soql.Name) (*path, error) {
 		entity, p.field = "Name", c.nameField(last)
 	}
 	if !c.Sees(p.field) {
+		note := ""
+		if !p.polymorphic {
+			note = obj.LacksField(last, "string")
+		}
 		return nil, c.fail(at, "INVALID_FIELD", "No such column '%s' on entity '%s'. If you are attempting to use a custom field, "+
-			"be sure to append the '__c' after the custom field name. %s", last, entity, seeDescribe)
+			"be sure to append the '__c' after the custom field name. %s", last, entity, seeDescribe).WithNote(note)
 	}
 	p.name += p.field.Name
 	return p, nil
@@ -66,6 +79,9 @@ func (c *compiler) nameField(name string) *schema.Field {
 // follow returns the record that a reference leads to, or zero if there is none
 // that the user can see.
 func follow(s *platform.Session, r store.Ref, hop *schema.Field) store.Ref {
+	if s.Object(r) != hop.Object { // such as Owner.Profile of a queue
+		return 0
+	}
 	if r = s.Ref(r, hop); s.Alive(r) && s.Reads(r) {
 		return r
 	}
@@ -85,21 +101,26 @@ func (p *path) value(s *platform.Session, r store.Ref) store.Cell {
 func (p *path) read(s *platform.Session, r store.Ref) store.Cell {
 	switch {
 	case p.polymorphic:
-		return readName(s, r, p.field.Name)
+		return readName(s, r, p.field)
 	case p.field.Formula != nil:
 		return evaluate(s, r, p.field.Formula)
 	}
 	return s.Get(r, p.field)
 }
 
-func readName(s *platform.Session, r store.Ref, name string) store.Cell {
-	switch obj := s.Object(r); {
+func readName(s *platform.Session, r store.Ref, f *schema.Field) store.Cell {
+	obj, name := s.Object(r), f.Name
+	own := obj.Field(name)
+	if i := slices.IndexFunc(obj.Fields, func(f *schema.Field) bool { return f.Has(schema.NameField) }); name == "Name" && i >= 0 {
+		own = obj.Fields[i]
+	}
+	switch {
 	case name == "Type" && obj == s.Schema.Group && s.Named(r, "Type") == "Queue":
 		return s.Intern("Queue")
 	case name == "Type":
 		return s.Intern(obj.Name)
-	case obj.Field(name) != nil:
-		return s.Get(r, obj.Field(name))
+	case own != nil && own.Kind == f.Kind:
+		return s.Get(r, own)
 	}
 	return 0
 }

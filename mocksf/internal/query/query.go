@@ -65,7 +65,7 @@ func Run(s *platform.Session, text string, scope Scope) (*Result, error) {
 	return (&compiler{Session: s, text: text}).run(q, scope, false)
 }
 
-func (c *compiler) fail(offset int, code, format string, args ...any) error {
+func (c *compiler) fail(offset int, code, format string, args ...any) *apierr.Error {
 	return soql.ErrorAt(c.text, offset, code, format, args...)
 }
 
@@ -73,7 +73,10 @@ func (c *compiler) run(q *soql.Query, scope Scope, nested bool) (*Result, error)
 	res := &Result{Object: c.ObjectNamed(q.From.Text), Count: q.Count, scope: scope}
 	if res.Object == nil {
 		return nil, c.fail(q.From.Pos.Offset, "INVALID_TYPE", "sObject type '%s' is not supported. If you are attempting to use a custom object, "+
-			"be sure to append the '__c' after the entity name. %s", q.From.Text, seeDescribe)
+			"be sure to append the '__c' after the entity name. %s", q.From.Text, seeDescribe).WithNote(c.Schema.LacksObject(q.From.Text))
+	}
+	if scope == WithDeleted && res.Object.IsDeleted == nil {
+		res.scope = Live
 	}
 	var err error
 	if res.columns, err = c.selected(res.Object, q.Fields); err != nil {

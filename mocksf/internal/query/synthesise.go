@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/syncd-sharing/syncd/mocksf/internal/apierr"
-	"github.com/syncd-sharing/syncd/mocksf/internal/schema"
 	"github.com/syncd-sharing/syncd/mocksf/internal/soql"
 	"github.com/syncd-sharing/syncd/mocksf/internal/store"
 )
@@ -78,7 +77,7 @@ func (c *compiler) accessRecords(res *Result, ids []soql.Literal) ([]store.Ref, 
 		if err != nil {
 			return nil, err
 		}
-		if r := c.Find(o.id); c.Alive(r) && c.Object(r).Has(schema.Recycled) && !slices.Contains(rows, r) {
+		if r := c.Find(o.id); c.Alive(r) && c.Object(r).HasAccessLevels() && !slices.Contains(rows, r) {
 			rows = append(rows, r)
 		}
 	}

@@ -57,6 +57,20 @@ const (
 	ShareInsertsBackdated
 	CountsLag
 	DescribeNeverModified
+	AccountTeamLacksModstamp
+	TransferDropsTeam
+	RelationDeletesShow
+	RelationFollowsDates
+	MoveDropsRelation
+	ExpiredAssignmentsStay
+	GroupSetsAssigned
+	OrganizationHoldsAll
+	SystemMembersListed
+	ManagerGroupsTakeReasons
+	TerritorySharesRollUp
+	PortalRoleNamedUser
+	PortalRolesComeEarly
+	SalesSharesReadOnly
 )
 
 // Info names and describes one switch.

@@ -71,7 +71,7 @@ func (s *Server) saveMany(c *Call, r *Request) (Reply, error) {
 			return Reply{}, apierr.New("INVALID_TYPE", "Must send a concrete entity type.")
 		}
 		if objects[i] = c.ObjectNamed(name); objects[i] == nil {
-			return Reply{}, apierr.New("INVALID_TYPE", "sObject type '%s' is not supported.", name)
+			return Reply{}, apierr.New("INVALID_TYPE", "sObject type '%s' is not supported.", name).WithNote(c.Schema.LacksObject(name))
 		}
 	}
 	if len(slices.Compact(slices.Clone(objects))) > maxChunks {

@@ -162,8 +162,8 @@ func (c *Call) summary(r *Request, obj *schema.Object) objectSummary {
 		Deletable:     c.May(obj, schema.NoDelete),
 		Undeletable:   obj.Undeletable(),
 		Mergeable:     obj.MergedInto != nil,
-		Replicateable: obj.Modstamp != nil,
-		Triggerable:   obj.Has(schema.Recycled) || obj == c.Schema.User,
+		Replicateable: obj.Modstamp != nil && !obj.Has(schema.Unreplicated),
+		Triggerable:   obj.Has(schema.Secured) || obj == c.Schema.User,
 		URLs:          map[string]string{"sobject": url, "describe": url + "/describe", "rowTemplate": url + "/{ID}"},
 	}
 	if obj.Shares != nil {
@@ -188,7 +188,7 @@ func (c *Call) describeField(f *schema.Field) fieldDescription {
 		Permissionable:        f.Permissionable(),
 		Calculated:            f.Has(schema.Calculated),
 		NameField:             f.Has(schema.NameField),
-		CascadeDelete:         f.Has(schema.Cascade) && f.Has(schema.Custom),
+		CascadeDelete:         f.Has(schema.Cascade) && f.Object.Has(schema.Declared),
 		PolymorphicForeignKey: len(f.To) > 1,
 		ReferenceTo:           []string{},
 		RelationshipName:      orNull(f.Relationship),

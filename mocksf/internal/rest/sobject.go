@@ -17,7 +17,7 @@ func objectOf(c *Call, r *Request) (*schema.Object, error) {
 	if obj := c.ObjectNamed(r.path[1]); obj != nil {
 		return obj, nil
 	}
-	return nil, apierr.NotFound()
+	return nil, apierr.NotFound().WithNote(c.Schema.LacksObject(r.path[1]))
 }
 
 // recordOf returns the record of a path under /sobjects.

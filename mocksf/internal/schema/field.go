@@ -42,8 +42,13 @@ const (
 	Calculated   // a formula field
 
 	NoDelete     // an object whose records are never deleted
-	Recycled     // an object whose deleted records queryAll still returns
+	Secured      // an object under object permissions and sharing
 	PartOfMaster // an object that has its master's permissions, and is recycled only along with it
+	SkipsBin     // a PartOfMaster whose records queryAll returns for a time after any delete
+	Declared     // an object that the org file adds
+	OpenPrefix   // an object whose real key prefix is not known, so that an org file may give it
+	Customizable // an object that is not Secured, and yet takes custom fields
+	Unreplicated // an object that has a SystemModstamp, and yet no getUpdated
 	Setup        // an object that takes Manage Users to write
 	NeedsSetup   // an object that takes View Setup to read
 	Unpaged      // an object without queryMore
@@ -82,26 +87,30 @@ type fieldType struct {
 }
 
 var fieldTypes = map[string]fieldType{
-	"string":        {"string", Text, 255, 0},
-	"text":          {"string", Text, 255, 0},
-	"textarea":      {"textarea", Text, 255, 0},
-	"longtext":      {"textarea", Text, 32000, Unfilterable},
-	"email":         {"email", Text, 80, 0},
-	"phone":         {"phone", Text, 40, 0},
-	"url":           {"url", Text, 255, 0},
-	"picklist":      {"picklist", Text, 255, 0},
-	"multipicklist": {"multipicklist", Text, 4099, 0},
-	"formula":       {"string", Text, 1300, Calculated | ReadOnly},
-	"boolean":       {"boolean", Bool, 0, 0},
-	"int":           {"int", Number, 0, 0},
-	"double":        {"double", Number, 0, 0},
-	"number":        {"double", Number, 0, 0},
-	"currency":      {"currency", Number, 0, 0},
-	"percent":       {"percent", Number, 0, 0},
-	"date":          {"date", Date, 0, 0},
-	"datetime":      {"datetime", DateTime, 0, 0},
-	"reference":     {"reference", Reference, 18, 0},
-	"masterdetail":  {"reference", Reference, 18, Required | Cascade | NoUpdate},
+	"string":          {"string", Text, 255, 0},
+	"text":            {"string", Text, 255, 0},
+	"textarea":        {"textarea", Text, 255, 0},
+	"longtext":        {"textarea", Text, 32000, Unfilterable},
+	"combobox":        {"combobox", Text, 255, 0},
+	"encryptedstring": {"encryptedstring", Text, 175, Unfilterable},
+	"time":            {"time", Text, 13, 0},
+	"long":            {"long", Number, 0, 0},
+	"email":           {"email", Text, 80, 0},
+	"phone":           {"phone", Text, 40, 0},
+	"url":             {"url", Text, 255, 0},
+	"picklist":        {"picklist", Text, 255, 0},
+	"multipicklist":   {"multipicklist", Text, 4099, 0},
+	"formula":         {"string", Text, 1300, Calculated | ReadOnly},
+	"boolean":         {"boolean", Bool, 0, 0},
+	"int":             {"int", Number, 0, 0},
+	"double":          {"double", Number, 0, 0},
+	"number":          {"double", Number, 0, 0},
+	"currency":        {"currency", Number, 0, 0},
+	"percent":         {"percent", Number, 0, 0},
+	"date":            {"date", Date, 0, 0},
+	"datetime":        {"datetime", DateTime, 0, 0},
+	"reference":       {"reference", Reference, 18, 0},
+	"masterdetail":    {"reference", Reference, 18, Required | Cascade | NoUpdate},
 }
 
 // newField reads a spec such as "date", "reference:Account" or "picklist:A,B".
@@ -117,9 +126,10 @@ func newField(name, spec string, flags Flags) (*Field, error) {
 		if f.targets = splitList(argument); len(f.targets) == 0 {
 			return nil, fmt.Errorf("%q names no object, want for example %s:Account", spec, typeName)
 		}
-		f.Relationship = strings.TrimSuffix(name, "Id")
 		if f.Has(Custom) {
 			f.Relationship = name[:len(name)-1] + "r"
+		} else if relationship, ok := strings.CutSuffix(name, "Id"); ok {
+			f.Relationship = relationship
 		}
 	case f.IsPicklist():
 		f.Values = splitList(argument)
@@ -146,6 +156,9 @@ func (f *Field) IsPicklist() bool { return f.Type == "picklist" || f.IsMultiSele
 
 // IsMultiSelect reports whether f holds values joined by semicolons.
 func (f *Field) IsMultiSelect() bool { return f.Type == "multipicklist" }
+
+// IsWhole reports whether f holds numbers without a fraction.
+func (f *Field) IsWhole() bool { return f.Type == "int" || f.Type == "long" }
 
 // HoldsID reports whether f is the Id field or a reference.
 func (f *Field) HoldsID() bool { return f.Kind == ID || f.Kind == Reference }

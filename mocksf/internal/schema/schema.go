@@ -25,19 +25,36 @@ type Object struct {
 	MergedInto *Field
 	// Master is the reference that access follows under ControlledByParent.
 	Master *Field
+	// Unique holds the two references of a junction that lists each pair once.
+	Unique []*Field
 
 	Internal, External Model
 	Share              *Object      // the object that holds this one's share rows
 	Shares             *ShareFields // set if this object holds share rows
 }
 
+// Features are the settings that an org may have on or off.
+type Features struct {
+	PersonAccounts bool
+	// ContactRelations is Contacts to Multiple Accounts.
+	ContactRelations bool
+	ManagerGroups    bool
+	// PortalRoles is how many roles an account gets for its portal users.
+	PortalRoles int
+}
+
 // Schema is the set of an org's objects.
 type Schema struct {
+	Features
 	Objects []*Object
 
-	Account, Contact, Case, Opportunity *Object
-	User, Role, Group, Member           *Object
-	PersonAccounts                      bool
+	Account, Contact, Case, Opportunity                       *Object
+	User, Role, Group, Member                                 *Object
+	AccountTeam, OpportunityTeam, CaseTeam, CaseTeamRole      *Object
+	TerritoryModel, Territory, UserTerritory, RecordTerritory *Object
+	Profile, PermissionSet, Assignment, SetComponent          *Object
+	// Relation is AccountContactRelation, or nil without ContactRelations.
+	Relation *Object
 
 	// late holds the built-in objects that Link puts after the org's own.
 	late []*Object
@@ -74,7 +91,9 @@ func (o *Object) Relationship(name string) *Field {
 }
 
 // Undeletable reports whether a record can be taken out of the recycle bin by itself.
-func (o *Object) Undeletable() bool { return o.Has(Recycled) && !o.Has(PartOfMaster) }
+func (o *Object) Undeletable() bool {
+	return o.Has(Secured) && !o.Has(PartOfMaster) && o.IsDeleted != nil
+}
 
 func (s *Schema) add(name, prefix string, flags Flags) *Object {
 	o := &Object{Flags: flags, Index: len(s.Objects), Name: name, Prefix: prefix, Internal: Private, External: Private}
@@ -109,16 +128,22 @@ func (o *Object) stampChanges() {
 	o.ModifiedBy = o.field("LastModifiedById", "reference:User", ReadOnly|Required)
 }
 
-func (o *Object) audit() {
+func (o *Object) stampCreation() {
 	o.CreatedAt = o.field("CreatedDate", "datetime", ReadOnly|Required)
 	o.CreatedBy = o.field("CreatedById", "reference:User", ReadOnly|Required)
+}
+
+func (o *Object) stampSystem() { o.Modstamp = o.field("SystemModstamp", "datetime", ReadOnly|Required) }
+
+func (o *Object) audit() {
+	o.stampCreation()
 	o.stampChanges()
-	o.Modstamp = o.field("SystemModstamp", "datetime", ReadOnly|Required)
+	o.stampSystem()
 }
 
 // addRecord adds an ordinary object. Without owners it has no share rows.
 func (s *Schema) addRecord(name, prefix, owners string, flags Flags) *Object {
-	o := s.add(name, prefix, flags|Recycled)
+	o := s.add(name, prefix, flags|Secured)
 	o.IsDeleted = o.field("IsDeleted", "boolean", ReadOnly)
 	if owners != "" {
 		o.Owner = o.field("OwnerId", "reference:"+owners, Required)
@@ -140,8 +165,13 @@ func (s *Schema) Link() error {
 		for _, f := range o.Fields {
 			for _, name := range f.targets {
 				target := s.Object(name)
-				if target == nil || target.Shares != nil {
+				switch {
+				case target == nil:
+					return fmt.Errorf("%s.fields.%s: refers to %q, which is neither built in nor declared under \"objects\"", o.Name, f.Name, name)
+				case target.Shares != nil || target.Has(Synthesised):
 					return fmt.Errorf("%s.fields.%s: refers to %q, which is not an object that can be looked up", o.Name, f.Name, name)
+				case slices.Contains(f.To, target):
+					continue
 				}
 				f.To = append(f.To, target)
 				target.Children = append(target.Children, f)

@@ -34,10 +34,10 @@ func permissionFields() []string {
 
 // alwaysVisible lists the standard fields that may be empty or set, and yet
 // have no field-level security.
-var alwaysVisible = []string{"FirstName", "LastName", "Status", "IsPartner", "IsCustomerPortal", "IsConverted"}
+var alwaysVisible = []string{"FirstName", "LastName", "Status", "IsPartner", "IsCustomerPortal", "IsConverted", "RecordTypeId"}
 
 // HasPermissions reports whether a permission set can name the object.
-func (o *Object) HasPermissions() bool { return o.Has(Recycled) && !o.Has(PartOfMaster) }
+func (o *Object) HasPermissions() bool { return o.Has(Secured) && !o.Has(PartOfMaster) }
 
 // Permissionable reports whether field-level security applies to the field.
 func (f *Field) Permissionable() bool {

@@ -28,13 +28,14 @@ const (
 	PublicRead         Model = "Read"
 	ReadWrite          Model = "ReadWrite"
 	ReadWriteTransfer  Model = "ReadWriteTransfer"
+	FullAccess         Model = "FullAccess"
 	ControlledByParent Model = "ControlledByParent"
 )
 
 // Level returns what the default gives everyone.
 func (m Model) Level() Level {
 	switch m {
-	case ReadWrite, ReadWriteTransfer:
+	case ReadWrite, ReadWriteTransfer, FullAccess:
 		return Edit
 	case PublicRead:
 		return Read
@@ -61,9 +62,15 @@ func (o *Object) parseModel(name string, absent Model) (Model, error) {
 	}
 	allowed := []Model{Private, PublicRead, ReadWrite}
 	switch {
-	case o.Owner == nil:
+	case o.isDetail():
 		allowed = []Model{ControlledByParent}
-	case o.Master != nil:
+	case o.Name == "User":
+		allowed = allowed[:2]
+	case o.Name == "Campaign":
+		allowed = append(allowed, FullAccess)
+	case o.Has(Declared) && !o.Has(Custom):
+		allowed = append(allowed, ReadWriteTransfer, FullAccess, ControlledByParent)
+	case o.Master != nil, o.Share == nil:
 		allowed = append(allowed, ControlledByParent)
 	case o.Name == "Case" || o.Name == "Lead":
 		allowed = append(allowed, ReadWriteTransfer)
@@ -76,14 +83,19 @@ func (o *Object) parseModel(name string, absent Model) (Model, error) {
 	return "", fmt.Errorf("got %q, want one of %v", name, allowed)
 }
 
+func (o *Object) isDetail() bool { return o.Owner == nil && o.Master != nil }
+
+// HasAccessLevels reports whether users have a level of access to each record.
+func (o *Object) HasAccessLevels() bool { return o.Has(Secured) || o.Share != nil }
+
 // SetSharing sets the org-wide defaults. An empty name means Private, or
 // ControlledByParent where nothing else is possible.
 func (o *Object) SetSharing(internal, external string) error {
-	if !o.Has(Recycled) {
+	if !o.HasAccessLevels() {
 		return fmt.Errorf("%s has no org-wide default", o.Name)
 	}
 	absent := Private
-	if o.Owner == nil {
+	if o.isDetail() {
 		absent = ControlledByParent
 	}
 	in, err := o.parseModel(internal, absent)
@@ -143,7 +155,9 @@ func (s *Schema) addShare(o *Object, prefix string, named bool, causes string) {
 		Cause:   share.field("RowCause", "picklist:Owner,Manual,Rule,GuestRule,"+causes, Restricted|NoUpdate),
 	}
 	share.stampChanges()
-	share.IsDeleted = share.field("IsDeleted", "boolean", ReadOnly)
+	if o != s.User {
+		share.IsDeleted = share.field("IsDeleted", "boolean", ReadOnly)
+	}
 	o.Share = share
 }
 
@@ -153,6 +167,8 @@ func (o *Object) AddReason(name string) error {
 	switch {
 	case o.Share == nil:
 		return fmt.Errorf("%s has no share rows, so it takes no reasons", o.Name)
+	case o.Owner == nil:
+		return fmt.Errorf("%s takes only Manual shares", o.Name)
 	case !customName.MatchString(name):
 		return fmt.Errorf("got %q, want a name such as Team_Access__c", name)
 	case len(o.Share.Shares.Reasons) == maxReasons:

@@ -1,9 +1,11 @@
 package schema
 
+import "github.com/syncd-sharing/syncd/mocksf/internal/quirk"
+
 // New returns the built-in objects, every one Private. Call Link once the
 // org's own objects and fields have been added.
-func New(personAccounts bool) *Schema {
-	s := &Schema{PersonAccounts: personAccounts}
+func New(features Features, quirks quirk.Set) *Schema {
+	s := &Schema{Features: features}
 	s.addPeople()
 	s.addAccount()
 	s.addAccountChildren()
@@ -12,6 +14,18 @@ func New(personAccounts bool) *Schema {
 	s.addServiceObjects()
 	s.addOrgObjects()
 	s.addPermissionObjects()
+
+	firstLate := len(s.Objects)
+	s.addUserShare()
+	s.addTypesAndProfiles()
+	s.addPermissionSetGroups()
+	s.addTeams(quirks)
+	s.addTerritories()
+	s.addSalesObjects(quirks)
+	if s.ContactRelations {
+		s.addContactRelation(quirks)
+	}
+	s.late = append(s.late, s.Objects[firstLate:]...)
 	return s
 }
 
@@ -45,7 +59,7 @@ func (s *Schema) addAccount() {
 		o.field("IsPersonAccount", "boolean", ReadOnly)
 		o.field("PersonContactId", "reference:Contact", ReadOnly|Blocks)
 	}
-	s.addShare(o, "00r", true, "ImplicitParent,Team,Territory,TerritoryManual,PortalImplicit,GuestParentImplicit,LpuParentImplicit,LpuImplicit,ARImplicit")
+	s.addShare(o, "00r", true, "ImplicitParent,Team,Territory,TerritoryManual,Territory2AssociationManual,PortalImplicit,GuestParentImplicit,LpuParentImplicit,LpuImplicit,ARImplicit")
 	s.Account = o
 }
 
@@ -107,7 +121,7 @@ func (s *Schema) addContactRole() {
 	o := s.addRecord("OpportunityContactRole", "00K", "", PartOfMaster)
 	o.Master = o.field("OpportunityId", "reference:Opportunity", Required|Cascade|NoUpdate)
 	o.field("ContactId", "reference:Contact", Required|Dangles)
-	o.field("Role", "picklist:Business User,Decision Maker,Economic Buyer,Economic Decision Maker,Evaluator,Executive Sponsor,Influencer,Technical Buyer,Other", 0)
+	o.field("Role", "picklist:"+contactRoles, 0)
 	o.field("IsPrimary", "boolean", 0)
 	o.Internal, o.External = ControlledByParent, ControlledByParent
 	s.late = append(s.late, o)
@@ -124,14 +138,12 @@ func (s *Schema) addLead() {
 	o.plain("picklist", "LeadSource", "Industry", "Rating")
 	o.plain("string", "Title", "Country")
 	o.field("IsConverted", "boolean", NoUpdate)
-	s.addShare(o, "01o", true, "LpuImplicit,ARImplicit")
+	s.addShare(o, "01o", true, "Territory,Territory2AssociationManual,LpuImplicit,ARImplicit")
 }
 
 // addServiceObjects adds standard objects whose share objects have ParentId
 // and AccessLevel, like a custom object's.
 func (s *Schema) addServiceObjects() {
-	const causes = "ImplicitChild,ImplicitParent,Team,Territory"
-
 	o := s.addRecord("WorkOrder", "0WO", "Group,User", 0)
 	o.field("WorkOrderNumber", "string", ReadOnly|NameField|Indexed)
 	o.field("AccountId", "reference:Account", 0)
@@ -142,7 +154,8 @@ func (s *Schema) addServiceObjects() {
 	o.field("Status", "picklist:New,In Progress,On Hold,Completed,Closed,Canceled", 0).Default = "New"
 	o.field("Priority", "picklist:Low,Medium,High,Critical", 0)
 	o.plain("datetime", "StartDate", "EndDate")
-	s.addShare(o, "0Ws", false, causes)
+	s.addShare(o, "0Ws", false, commonCauses)
+	o.Share.Flags |= OpenPrefix
 
 	o = s.addRecord("ServiceContract", "810", "Group,User", 0)
 	o.field("Name", "string", Required|NameField|Indexed)
@@ -150,10 +163,53 @@ func (s *Schema) addServiceObjects() {
 	o.field("ContactId", "reference:Contact", 0)
 	o.field("ParentServiceContractId", "reference:ServiceContract", Hierarchy)
 	o.plain("date", "StartDate", "EndDate")
-	s.addShare(o, "0Cs", false, causes)
+	s.addShare(o, "0Cs", false, commonCauses)
+	o.Share.Flags |= OpenPrefix
 
 	o = s.addRecord("WorkType", "08q", "Group,User", 0)
 	o.field("Name", "string", Required|NameField|Indexed)
 	o.field("EstimatedDuration", "double", 0)
-	s.addShare(o, "0Ts", false, causes)
+	s.addShare(o, "0Ts", false, commonCauses)
+	o.Share.Flags |= OpenPrefix
+}
+
+// addSalesObjects adds Campaign, Order and Asset.
+func (s *Schema) addSalesObjects(quirks quirk.Set) {
+	campaign := s.addRecord("Campaign", "701", "User", 0)
+	campaign.field("Name", "string", Required|NameField|Indexed).Length = 80
+	campaign.field("ParentId", "reference:Campaign", Hierarchy)
+	campaign.field("Status", "picklist:Planned,In Progress,Completed,Aborted", 0).Default = "Planned"
+	campaign.field("Type", "picklist", 0)
+	campaign.field("IsActive", "boolean", 0)
+	campaign.plain("date", "StartDate", "EndDate")
+	campaign.field("Description", "longtext", 0)
+	s.addShare(campaign, "08s", true, "LpuImplicit,ARImplicit")
+
+	order := s.addRecord("Order", "801", "Group,User", 0)
+	order.field("OrderNumber", "string", ReadOnly|NameField|Indexed)
+	order.Master = order.field("AccountId", "reference:Account", Cascade)
+	order.field("Name", "string", 0).Length = 80
+	order.field("Status", "picklist:Draft,Activated", Required)
+	order.field("Type", "picklist", 0)
+	order.field("EffectiveDate", "date", Required)
+	order.field("EndDate", "date", 0)
+	order.field("Description", "longtext", 0)
+	s.addShare(order, "0Fy", true, "LpuImplicit,ARImplicit")
+
+	asset := s.addRecord("Asset", "02i", "User", 0)
+	asset.field("Name", "string", Required|NameField|Indexed)
+	asset.Master = asset.field("AccountId", "reference:Account", Cascade)
+	asset.field("ContactId", "reference:Contact", 0)
+	asset.field("ParentId", "reference:Asset", Hierarchy)
+	asset.field("Status", "picklist:Shipped,Installed,Registered,Obsolete,Purchased", 0)
+	asset.field("SerialNumber", "string", 0).Length = 80
+	asset.plain("date", "InstallDate", "PurchaseDate", "UsageEndDate")
+	asset.field("Description", "longtext", 0)
+	s.addShare(asset, "70a", true, "LpuImplicit,ARImplicit")
+
+	if quirks.Has(quirk.SalesSharesReadOnly) {
+		for _, o := range []*Object{campaign, order, asset} {
+			o.Share.Flags |= ReadOnly | NoDelete
+		}
+	}
 }
