@@ -1,10 +1,13 @@
 package main
 
 import (
+	"fmt"
+	"io"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
@@ -19,7 +22,9 @@ func newInitCommand(a *app) *cobra.Command {
 		Short: "Look at the org, and draft a config for its likely access object",
 		Long: `Look at the org for the object whose records seem to give access, and write a
 commented config for it, with the metadata of the sharing reason that it suggests.
-It changes nothing in the org, overwrites no file and writes no secret.
+It judges by names, field types and records, shows its evidence, and warns where
+the rule could cover roles that have ended. On a terminal it asks when two objects
+are close. It changes nothing in the org, overwrites no file and writes no secret.
 
 The login is --alias; or --url and --client-id, with the secret in the environment
 variable SF_CLIENT_SECRET; or the salesforce section of the config. If the config
@@ -46,6 +51,11 @@ exists, the draft goes beside it, as syncd.draft.yaml.`,
 			}
 			return e.Client, nil
 		}
+		if !*asJSON && term.IsTerminal(int(os.Stdin.Fd())) && isTerminal(cmd.ErrOrStderr()) {
+			options.Choose = func(near []scaffold.Candidate) (int, error) {
+				return scaffold.Ask(cmd.Context(), os.Stdin, cmd.ErrOrStderr(), near)
+			}
+		}
 		result, err := scaffold.Init(cmd.Context(), options)
 		if err != nil {
 			return err
@@ -56,20 +66,40 @@ exists, the draft goes beside it, as syncd.draft.yaml.`,
 				*scaffold.Result
 			}{currentFormat, result})
 		}
-		s := report.NewSheet(report.Style{})
-		s.Say("Wrote %s, with a rule for %s.", result.Config, result.From)
-		for _, path := range result.Metadata {
-			s.Say("Its sharing reason is in %s.", path)
-		}
-		if len(result.Others) > 0 {
-			s.Say("For another object, use --from: %s.", strings.Join(result.Others, ", "))
-		}
-		s.Say("")
-		s.Say("Next:")
-		for _, step := range result.Next {
-			s.Row("-", step)
-		}
-		return s.Write(cmd.OutOrStdout())
+		return printDraft(cmd.OutOrStdout(), result)
 	}
 	return cmd
+}
+
+func printDraft(out io.Writer, result *scaffold.Result) error {
+	s := report.NewSheet(report.Style{})
+	heading := func(text string) {
+		s.Say("")
+		s.Say("%s", text)
+	}
+	s.Say("Wrote %s, with a rule for %s.", result.Config, result.From)
+	for _, path := range result.Metadata {
+		s.Say("Its sharing reason is in %s.", path)
+	}
+	if len(result.Others) > 0 {
+		s.Say("For another object, use --from: %s.", strings.Join(result.Others, ", "))
+	}
+	heading("Why:")
+	for _, e := range result.Evidence {
+		s.Row(" ", e.Key, e.Choice, e.Why)
+	}
+	if len(result.Warnings)+len(result.Close) > 0 {
+		heading("Check:")
+	}
+	for _, c := range result.Close {
+		s.Row("!", fmt.Sprintf("%s is about as likely (%s). To draft it instead, remove %s and run init again with --from %[1]s.", c.Object, c.Why, result.Config))
+	}
+	for _, warning := range result.Warnings {
+		s.Row("!", warning)
+	}
+	heading("Next:")
+	for _, step := range result.Next {
+		s.Row("-", step)
+	}
+	return s.Write(out)
 }

@@ -1,8 +1,7 @@
 package scaffold
 
 import (
-	"cmp"
-	"regexp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,158 +9,168 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-// What people call these things.
-var (
-	accessName = regexp.MustCompile(`(?i)access|member|team|role|shar|permission|assign|particip|relation`)
-	roleName   = regexp.MustCompile(`(?i)role|access|level|permission`)
-	activeName = regexp.MustCompile(`(?i)^(is_?)?(active|enabled|current)(__c)?$`)
-	startName  = regexp.MustCompile(`(?i)(^|_)(start|begin|from|effective)`)
-	endName    = regexp.MustCompile(`(?i)(^|_)(end(s|date)?(_|$)|until|expir|to(_|$))`)
-
-	// A value that could be either, such as "Read-only admin", gets the lesser level.
-	noneValue = regexp.MustCompile(`(?i)\b(no|non|not|none|former|ex|inactive|pending|revoked|suspended)\b`)
-	readValue = regexp.MustCompile(`(?i)\b(read(er|only)?|view(er)?|member|observer)\b`)
-	editValue = regexp.MustCompile(`(?i)\b(admin(istrator)?|edit(or)?|write|owner|manager|lead)\b`)
-)
-
-// guess is a rule that an object's fields suggest.
+// guess is the rule that an object's fields and records suggest.
 type guess struct {
-	From        string
-	GranteeKind config.GranteeKind
-	Grantee     string
-	// Role, Active, Start and End are fields, and may be empty.
-	Role, Active, Start, End string
-	Values                   []value
+	From     string
+	Grantees []config.Grantee
+	// Where is conditions that must all hold.
+	Where []string
+	// Role, Start and End are fields, and may be empty.
+	Role, Start, End string
+	Values           []value
+	// FixedLevel is set if the map of Values is only offered, in a comment.
+	FixedLevel bool
 	// Anchor is a lookup to Target, or empty if a record gives access to itself.
 	Anchor, Target string
 	// Parent is Target's lookup to itself, if it has one.
 	Parent string
-	// Shareable is set if From itself takes share rows.
-	Shareable bool
-	score     int
+	Shares []share
+
+	Evidence []Evidence
+	Warnings []string
+	// signs says how likely the object is to be the one that gives access.
+	signs []sign
 }
 
-// value is a value of the role field, and the level that it seems to mean.
-type value struct {
-	Text  string
-	Level config.Level
+// Evidence says why a part of the rule is as it is.
+type Evidence struct {
+	// Key is the rule's key, such as "anchor".
+	Key    string `json:"key"`
+	Choice string `json:"choice"`
+	Why    string `json:"why"`
 }
 
-// guessRule reports false if the object cannot be a rule's source. parents holds the
-// objects that its lookups lead to.
-func guessRule(object *sfclient.Object, parents map[string]*sfclient.Object) (guess, bool) {
-	g := guess{From: object.Name, Shareable: hasShares(object)}
-	grantee := cmp.Or(lookupTo(object, "Contact"), lookupTo(object, "User"))
-	if grantee == nil {
-		return g, false
-	}
-	g.Grantee, g.GranteeKind = grantee.Name, config.GranteeKind(strings.ToLower(grantee.ReferenceTo[0]))
-	g.Role = fieldNamed(object, roleName, "picklist", "multipicklist")
-	g.Active = fieldNamed(object, activeName, "boolean")
-	// An object that is neither named like a grant nor has a role is the thing to be
-	// shared, whatever else it looks up to, and its dates are about something else.
-	isGrant := accessName.MatchString(object.Name)
-	if anchor := anchorOf(object, parents); anchor != nil && (isGrant || g.Role != "" || !g.Shareable) {
-		g.Anchor, g.Target = anchor.Name, anchor.ReferenceTo[0]
-		g.Start, g.End = fieldNamed(object, startName, "date", "datetime"), fieldNamed(object, endName, "date", "datetime")
-		g.Parent = parentField(parents[g.Target])
-	}
-	for _, sign := range []bool{isGrant, isGrant, g.Role != "", g.Role != "", g.Anchor != "", g.Target == "Account", object.Custom} {
-		if sign {
-			g.score++
-		}
-	}
-	return g, g.Anchor != "" || g.Shareable
+// share is an entry of the rule's share list.
+type share struct {
+	Object, Match string
+	// Source is set if it shares the source records around the anchor.
+	Source bool
+	// Deployed is set if the object has syncd's reason.
+	Deployed bool
 }
 
-// lookups leaves out the owner and the audit fields, which every object has.
-func lookups(object *sfclient.Object) (found []*sfclient.Field) {
-	for i, f := range object.Fields {
-		if len(f.ReferenceTo) == 1 && !slices.Contains([]string{"OwnerId", "CreatedById", "LastModifiedById", "RecordTypeId"}, f.Name) {
-			found = append(found, &object.Fields[i])
-		}
-	}
-	return found
+// Custom reports whether the object can be given a reason.
+func (s share) Custom() bool { return isCustom(s.Object) }
+
+func (g *guess) because(key, choice, format string, args ...any) {
+	g.Evidence = append(g.Evidence, Evidence{key, choice, fmt.Sprintf(format, args...)})
 }
 
-func lookupTo(object *sfclient.Object, to string) *sfclient.Field {
-	for _, f := range lookups(object) {
-		if f.ReferenceTo[0] == to {
-			return f
-		}
-	}
-	return nil
+func (g *guess) warn(format string, args ...any) {
+	g.Warnings = append(g.Warnings, fmt.Sprintf(format, args...))
 }
 
-func anchorOf(object *sfclient.Object, parents map[string]*sfclient.Object) *sfclient.Field {
-	usable := slices.DeleteFunc(lookups(object), func(f *sfclient.Field) bool {
-		to := f.ReferenceTo[0]
-		return to == object.Name || to == "Contact" || to == "User" || !hasShares(parents[to])
+// guessRule gives nil if the object cannot be a rule's source.
+func guessRule(c *candidate, known describes) *guess {
+	if j, ok := junctions[c.Name]; ok {
+		return j.guess(c, known)
+	}
+	grantee, anchor := c.granteeAndAnchor(known)
+	shareable := shareObject(c.Object) != ""
+	if grantee == nil || (anchor == nil && !shareable) {
+		return nil
+	}
+	role, end := c.roleField(), c.ending()
+	g := &guess{From: c.Name, signs: c.shapeSigns(grantee, anchor, role, end)}
+	// An object that does not look like a grant is the thing to be shared, whatever else it
+	// looks up to, and its status and dates are about something else.
+	isGrant := !shareable || g.score() >= 2 || (g.score() == 1 && anchor != nil)
+	if !isGrant {
+		anchor, end = nil, end.checkboxesOnly()
+	}
+	g.signs = append(g.signs, c.recordSigns(grantee, anchor)...)
+	g.setGrantee(c, grantee)
+	if anchor != nil {
+		g.setAnchor(c, anchor, known)
+		g.Shares = append(g.Shares, share{Object: g.Target})
+	} else {
+		g.because("anchor", "the record itself", "%s takes share rows, and is not a link to some other object", c.Name)
+	}
+	if shareable {
+		g.Shares = append(g.Shares, share{Object: g.From, Match: g.Anchor, Source: anchor != nil})
+	}
+	g.setLevel(c, role)
+	g.setEnding(c, end)
+	return g
+}
+
+func leadsTo(f *sfclient.Field, objects ...string) bool {
+	return slices.Contains(objects, f.ReferenceTo[0])
+}
+
+func (c *candidate) people() []*sfclient.Field {
+	return slices.DeleteFunc(lookups(c.Object), func(f *sfclient.Field) bool { return !leadsTo(f, "Contact", "User") })
+}
+
+func (c *candidate) anchors(known describes) []*sfclient.Field {
+	return slices.DeleteFunc(lookups(c.Object), func(f *sfclient.Field) bool {
+		return leadsTo(f, c.Name, "Contact", "User") || !known.takesShares(f.ReferenceTo[0])
 	})
-	// Project_Member__c is about its project, even if it also names an account.
-	for _, f := range usable {
-		if strings.Contains(object.Name, strings.TrimSuffix(f.ReferenceTo[0], "__c")) {
-			return f
-		}
-	}
-	for _, f := range usable {
-		if f.ReferenceTo[0] == "Account" {
-			return f
-		}
-	}
-	return cmp.Or(usable...)
 }
 
-func parentField(object *sfclient.Object) string {
-	for _, f := range lookups(object) {
-		if f.ReferenceTo[0] == object.Name && strings.Contains(f.Name, "Parent") {
-			return f.Name
-		}
+// granteeAndAnchor gives the lookups that most likely say who gets access, and to what.
+func (c *candidate) granteeAndAnchor(known describes) (grantee, anchor *sfclient.Field) {
+	grantee = best(c.people(), func(f *sfclient.Field) float64 {
+		return 4*c.filled(f) + when(!f.Nillable, 2) + when(called(f, personWords) != nil, 1) + when(leadsTo(f, "Contact"), 0.5) - when(called(f, actorWords) != nil, 4)
+	})
+	anchor = best(c.anchors(known), func(f *sfclient.Field) float64 {
+		// Project_Member__c is about its project, even if it also names an account.
+		return 6*c.filled(f) + when(c.namedAfter(f), 3) + when(!f.Nillable, 2) + when(leadsTo(f, "Account"), 1)
+	})
+	if anchor != nil || !known.takesShares("Contact") {
+		return grantee, anchor
 	}
-	return ""
+	// A link between a user and a contact who is not called a member gives the user that contact.
+	people := slices.DeleteFunc(c.people(), func(f *sfclient.Field) bool { return called(f, actorWords) != nil })
+	slices.SortFunc(people, func(a, b *sfclient.Field) int { return strings.Compare(a.ReferenceTo[0], b.ReferenceTo[0]) })
+	if len(people) == 2 && leadsTo(people[0], "Contact") && leadsTo(people[1], "User") && (c.namedAfter(people[0]) || called(people[0], personWords) == nil) {
+		return people[1], people[0]
+	}
+	return grantee, nil
 }
 
-func fieldNamed(object *sfclient.Object, name *regexp.Regexp, types ...string) string {
-	for _, f := range object.Fields {
-		if slices.Contains(types, f.Type) && name.MatchString(f.Name) {
-			return f.Name
-		}
-	}
-	return ""
+// namedAfter reports whether the object's name holds that of a lookup or of its object.
+func (c *candidate) namedAfter(f *sfclient.Field) bool {
+	own := strings.Join(nameOf(c.Name), "")
+	return strings.Contains(own, strings.Join(nameOf(f.Name), "")) || strings.Contains(own, strings.Join(nameOf(f.ReferenceTo[0]), ""))
 }
 
-// shareObject gives the name of the object that holds an object's share rows, or "".
-func shareObject(object *sfclient.Object) string {
-	for _, child := range object.ChildRelationships {
-		if child.RelationshipName == "Shares" {
-			return child.ChildSObject
+// aboutLookup words what is known of a lookup that was chosen among some.
+func (c *candidate) aboutLookup(f *sfclient.Field, among []*sfclient.Field) string {
+	text := "a lookup to " + f.ReferenceTo[0]
+	if values := c.sample[f.Name]; !f.Nillable {
+		text = "a required" + text[1:]
+	} else if len(values) > 0 {
+		text += fmt.Sprintf(", set in %d of %d records", len(values)-countOf(values, ""), len(values))
+	}
+	var others []string
+	for _, other := range among {
+		if other != f {
+			others = append(others, other.Name)
 		}
 	}
-	return ""
+	if others != nil {
+		text += "; chosen over " + some(others)
+	}
+	return text
 }
 
-func hasShares(object *sfclient.Object) bool { return object != nil && shareObject(object) != "" }
+func (g *guess) setGrantee(c *candidate, f *sfclient.Field) {
+	g.Grantees = []config.Grantee{{Kind: config.GranteeKind(strings.ToLower(f.ReferenceTo[0])), Field: f.Name}}
+	g.because("grantee", f.Name, "%s", c.aboutLookup(f, c.people()))
+}
 
-// guessLevels gives None to a value that it does not know: a guess must not be what
-// lets someone in.
-func guessLevels(texts []string) (values []value) {
-	seen := map[string]bool{"": true}
-	for _, text := range texts {
-		v := value{Text: strings.TrimSpace(text)}
-		if seen[strings.ToLower(v.Text)] {
-			continue
-		}
-		seen[strings.ToLower(v.Text)] = true
-		switch words := strings.ReplaceAll(v.Text, "_", " "); {
-		case noneValue.MatchString(words):
-		case strings.EqualFold(words, "Read/Write"):
-			v.Level = config.Edit
-		case readValue.MatchString(words):
-			v.Level = config.Read
-		case editValue.MatchString(words):
-			v.Level = config.Edit
-		}
-		values = append(values, v)
+func (g *guess) setAnchor(c *candidate, f *sfclient.Field, known describes) {
+	g.Anchor, g.Target = f.Name, f.ReferenceTo[0]
+	g.because("anchor", f.Name, "%s", c.aboutLookup(f, c.anchors(known)))
+	if known[g.Target] == nil {
+		return
 	}
-	return values
+	for _, parent := range lookups(known[g.Target]) {
+		if leadsTo(parent, g.Target) && called(parent, parentWords) != nil {
+			g.Parent = parent.Name
+			g.because("expand", "descendants", "%s.%s makes a hierarchy", g.Target, g.Parent)
+			return
+		}
+	}
 }

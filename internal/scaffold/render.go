@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"text/template"
+
+	"github.com/syncd-sharing/syncd/internal/plain"
 )
 
 // reason is one of syncd's own. An object's other reasons belong to other code,
@@ -27,30 +29,32 @@ var configText string
 // draft is all that the config's template needs.
 type draft struct {
 	*login
-	guess
+	*guess
 	Others []string
-	Shares []share
 }
 
-// share is an entry of the rule's share list.
-type share struct {
-	Object, Match string
-	// Custom is set if the object can be given a reason, and Deployed if it has it.
-	Custom, Deployed bool
+// Condition gives the rule's where as YAML.
+func (d draft) Condition() string {
+	text := strings.Join(d.Where, " AND ")
+	if plainCondition.MatchString(text) {
+		return text
+	}
+	return quote(text)
 }
 
-// shares gives the entries, without what only the org can say.
-func (g guess) shares() (all []share) {
-	if g.Anchor != "" {
-		all = append(all, share{Object: g.Target})
+var plainCondition = regexp.MustCompile(`^\w[\pL\w '(),=>-]*$`)
+
+// comment gives a sentence as comment lines of a rule.
+func comment(text string) string {
+	const width, start = 88, "    #"
+	lines := []string{start}
+	for _, word := range strings.Fields(plain.Text(text)) {
+		if len(lines[len(lines)-1])+len(word) >= width {
+			lines = append(lines, start+"  ")
+		}
+		lines[len(lines)-1] += " " + word
 	}
-	if g.Shareable {
-		all = append(all, share{Object: g.From, Match: g.Anchor})
-	}
-	for i := range all {
-		all[i].Custom = strings.HasSuffix(all[i].Object, "__c")
-	}
-	return all
+	return strings.Join(lines, "\n")
 }
 
 var wordBreak = regexp.MustCompile(`([a-z0-9])_*([A-Z])|_+`)
@@ -61,7 +65,8 @@ func (d draft) Name() string {
 }
 
 func (d draft) config() ([]byte, error) {
-	t, err := template.New("config").Funcs(template.FuncMap{"quote": strconv.Quote, "join": strings.Join, "reason": func() string { return reason }}).Parse(configText)
+	funcs := template.FuncMap{"quote": strconv.Quote, "some": some, "comment": comment, "reason": func() string { return reason }}
+	t, err := template.New("config").Funcs(funcs).Parse(configText)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-// Package scaffold drafts a first config from what an org's objects look like.
+// Package scaffold drafts a first config from an org's objects, fields and records.
 package scaffold
 
 import (
@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -24,6 +25,9 @@ type Options struct {
 	From    string
 	Getenv  func(string) (string, bool)
 	Connect func(*config.Config) (*sfclient.Client, error)
+	// Choose gives the index of one of several objects that are about as likely. Without it,
+	// the first is taken.
+	Choose func([]Candidate) (int, error)
 }
 
 // Result says what was written.
@@ -32,6 +36,11 @@ type Result struct {
 	From   string `json:"from"`
 	// Others is the other objects that could be a rule's source.
 	Others []string `json:"others"`
+	// Close is those of Others that are about as likely, if nobody was asked.
+	Close    []Candidate `json:"close"`
+	Evidence []Evidence  `json:"evidence"`
+	// Warnings is what a person must check, above all how the rule could cover ended roles.
+	Warnings []string `json:"warnings"`
 	// Metadata is the files of the sharing reasons that are still to be deployed.
 	Metadata []string `json:"metadata"`
 	// Next is what to do now, step by step.
@@ -41,7 +50,7 @@ type Result struct {
 // Init writes a config, and the metadata of the sharing reasons that it suggests.
 // It overwrites no file and writes no secret.
 func Init(ctx context.Context, o Options) (*Result, error) {
-	r := &Result{Config: o.Path, Others: []string{}, Metadata: []string{}}
+	r := &Result{Config: o.Path, Others: []string{}, Close: []Candidate{}, Warnings: []string{}, Metadata: []string{}}
 	if exists(o.Path) {
 		ext := filepath.Ext(o.Path)
 		if r.Config = strings.TrimSuffix(o.Path, ext) + ".draft" + ext; exists(r.Config) {
@@ -56,11 +65,11 @@ func Init(ctx context.Context, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := (&surveyor{client, map[string]*sfclient.Object{}}).draft(ctx, strings.TrimSpace(o.From))
+	g, err := o.draft(ctx, client, r)
 	if err != nil {
 		return nil, err
 	}
-	d.login, r.From, r.Others = l, d.From, append(r.Others, d.Others...)
+	d := draft{l, g, r.Others}
 	text, err := d.config()
 	if err != nil {
 		return nil, err
@@ -69,7 +78,7 @@ func Init(ctx context.Context, o Options) (*Result, error) {
 		return nil, fmt.Errorf("the rule for %s cannot be drafted, so nothing was written: %w", d.From, err)
 	}
 	for _, s := range d.Shares {
-		if path := reasonPath(filepath.Dir(o.Path), s.Object); s.Custom && !s.Deployed {
+		if path := reasonPath(filepath.Dir(o.Path), s.Object); s.Custom() && !s.Deployed {
 			// A file that is there already defines a reason of the same name.
 			if err := create(path, []byte(reasonXML)); err != nil && !errors.Is(err, fs.ErrExist) {
 				return nil, err
@@ -92,38 +101,32 @@ func (o Options) login() (*login, error) {
 		"or a salesforce section in %s", secretVariable, o.Path)
 }
 
-func (s *surveyor) draft(ctx context.Context, from string) (d draft, err error) {
-	names := []string{from}
-	if from == "" {
-		if names, err = s.candidates(ctx); err != nil {
-			return d, err
+// draft surveys the org, and gives the rule for the object that is chosen.
+func (o Options) draft(ctx context.Context, client *sfclient.Client, r *Result) (*guess, error) {
+	s := &surveyor{client, describes{}}
+	ranked, err := s.survey(ctx, strings.TrimSpace(o.From))
+	if err != nil {
+		return nil, err
+	}
+	var near []Candidate
+	for _, g := range closest(ranked) {
+		near = append(near, g.candidate())
+	}
+	chosen := 0
+	if o.Choose == nil {
+		r.Close = append(r.Close, near[1:]...)
+	} else if len(near) > 1 {
+		if chosen, err = o.Choose(near); err != nil {
+			return nil, err
 		}
 	}
-	guesses, err := s.guesses(ctx, names)
-	switch {
-	case err != nil:
-		return d, err
-	case len(guesses) > 0:
-	case from == "":
-		return d, errors.New("no custom object that this user can read has a lookup to a contact or a user, and something to share; " +
-			"name an object with --from, or write a rule by hand")
-	case s.objects[from] == nil:
-		return d, fmt.Errorf("--from: the org has no object %s that this user can read", from)
-	default:
-		return d, fmt.Errorf("--from: %s needs a lookup to a contact or a user, and must take share rows or look up to an object that does", from)
+	g := ranked[chosen]
+	for _, other := range slices.Delete(ranked, chosen, chosen+1) {
+		r.Others = append(r.Others, other.From)
 	}
-	d.guess, d.Shares = guesses[0], guesses[0].shares()
-	for _, other := range guesses[1:] {
-		d.Others = append(d.Others, other.From)
-	}
-	for i := range d.Shares {
-		if d.Shares[i].Deployed, err = s.hasReason(ctx, d.Shares[i].Object, reason); err != nil {
-			return d, err
-		}
-	}
-	roles, err := s.roles(ctx, d.guess)
-	d.Values = guessLevels(roles)
-	return d, err
+	r.From, r.Warnings = g.From, append(r.Warnings, g.Warnings...)
+	r.Evidence = append([]Evidence{{"from", g.From, g.candidate().Why}}, g.Evidence...)
+	return g, s.findReasons(ctx, g.Shares)
 }
 
 func (r *Result) advise(path string, l *login) {

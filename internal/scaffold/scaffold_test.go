@@ -32,23 +32,31 @@ func lookUp(env map[string]string) func(string) (string, bool) {
 // initOn drafts a config for an org file, and gives it once it has passed check.
 func initOn(t *testing.T, seed []byte, from string) (*Result, config.Rule, error) {
 	t.Helper()
-	mock := must(mocksf.New(mocksf.Options{Seed: seed}))
+	return initWith(t, must(mocksf.New(mocksf.Options{Seed: seed})), Options{From: from})
+}
+
+func initWith(t *testing.T, mock *mocksf.Org, o Options) (*Result, config.Rule, error) {
+	t.Helper()
 	server := httptest.NewServer(mock)
 	t.Cleanup(server.Close)
 	clientID, secret := mock.AddAdmin()
 	getenv := lookUp(map[string]string{"SF_CLIENT_ID": clientID, secretVariable: secret})
-	result, err := Init(t.Context(), Options{
-		Path: filepath.Join(t.TempDir(), "syncd.yaml"), Flags: Flags{URL: server.URL}, From: from, Getenv: getenv,
-		Connect: func(cfg *config.Config) (*sfclient.Client, error) {
+	o.Path, o.Flags, o.Getenv = filepath.Join(t.TempDir(), "syncd.yaml"), Flags{URL: server.URL}, getenv
+	if o.Connect == nil {
+		o.Connect = func(cfg *config.Config) (*sfclient.Client, error) {
 			return sfclient.New(sfclient.Options{Salesforce: cfg.Salesforce})
-		},
-	})
+		}
+	}
+	result, err := Init(t.Context(), o)
 	if err != nil {
 		return nil, config.Rule{}, err
 	}
 	text := must(os.ReadFile(result.Config))
 	if strings.Contains(string(text), secret) {
 		t.Error("the draft holds the secret")
+	}
+	if got := strings.Count(string(text), "# CHECK: "); got != len(result.Warnings) {
+		t.Errorf("the draft has %d of the warnings %q", got, result.Warnings)
 	}
 	cfg := must(config.Parse(result.Config, text, getenv))
 	if findings := must(engine.New(cfg, engine.Options{})).Check(t.Context()); findings.Count(fit.Failure) > 0 {
@@ -89,11 +97,11 @@ const projects = `{"objects": {
 
 func TestDraftForOtherShapes(t *testing.T) {
 	for from, want := range map[string]string{
-		"": `project-member [{user User__c }]  map[chef: "${home}" # {x}:None former owner:None lead:Edit l’invité:None null:None read-only admin:Read]` +
+		"": `project-member [{user User__c }] Inactive__c = false map[chef: "${home}" # {x}:None former owner:None lead:Edit l’invité:None null:None read-only admin:Read]` +
 			" { } Project__c none, Project__c Edit Syncd_Access__c",
 		"project__c": "project [{user Sponsor__c }]  map[] { } Id none, Project__c Edit Syncd_Access__c",
 		"Note__c":    "--from: Note__c needs a lookup to a contact or a user, and must take share rows or look up to an object that does",
-		"Gone__c":    "--from: the org has no object Gone__c that this user can read",
+		"Project":    `--from: the org has no object Project that this user can read; did you mean "Project__c"?`,
 	} {
 		result, rule, err := initOn(t, []byte(projects), from)
 		got := fmt.Sprint(err)
