@@ -20,7 +20,7 @@ type Claim struct {
 	// Kept is the part of the row that a person gave. It outlasts our grant.
 	Kept mapping.Levels
 	// Pending and Intent are a write that was about to be sent, and whose outcome
-	// has not been seen.
+	// has not been seen. Intent alone is that of an earlier write, which may yet commit.
 	Pending Op
 	Intent  mapping.Levels
 	// ByOther is set when someone else was the last to modify the row.

@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/syncd-sharing/syncd/mapping"
@@ -30,7 +31,12 @@ func NoteIntent(e *Entry, c *Change, doubtUntil int64) {
 func NoteWritten(e *Entry, c *Change, id mapping.ID, takeOver bool) {
 	e.Made = append(e.Made, c)
 	if c.Op == Delete {
-		e.store(Claim{Key: c.Key, DoubtUntil: c.DoubtUntil})
+		gone := Claim{Key: c.Key, DoubtUntil: c.DoubtUntil}
+		// A late insert could bring the row back behind a system row, where only its levels tell.
+		if c.DoubtUntil != 0 && c.Pending != Delete {
+			gone.Intent = cmp.Or(c.Intent, c.Seen)
+		}
+		e.store(gone)
 		return
 	}
 	claim := Claim{Key: c.Key, Row: c.Row, Seen: c.To, Kept: c.Kept, DoubtUntil: c.DoubtUntil, Source: c.Source, Rules: c.wantedBy}

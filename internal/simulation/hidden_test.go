@@ -3,6 +3,7 @@ package simulation
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/syncd-sharing/syncd/mocksf"
 )
@@ -64,5 +65,20 @@ func TestDeletedRowIsNotTakenToLieBehindAnImplicitOne(t *testing.T) {
 		s.set(s.grant, "Role__c", "Member")
 		s.full()
 		s.wantRow(s.row, levels{read})
+	})
+}
+
+func TestHiddenRowThatALateInsertBringsBackIsRevoked(t *testing.T) {
+	hiding(t, "", func(s scene) {
+		s.inject(mocksf.Fault{Kind: mocksf.FaultLateCommit, Delay: time.Nanosecond, Lag: 1000})
+		s.troubled(nil)
+		s.wantRow(s.row, levels{read, read})
+		s.remove(s.grant)
+		s.troubled(nil)
+		s.wantRow(s.row, levels{})
+		s.clearFaults()
+		s.wantRow(s.row, levels{read, read})
+		s.full()
+		s.wantRow(s.row, levels{})
 	})
 }
