@@ -32,8 +32,9 @@ type breaker struct {
 	deadTables atomic.Int32
 	silence    atomic.Pointer[diff.Problem]
 
-	yield    func() bool
-	fullCall func() int
+	// yield is asked once least rows have been sent.
+	yield func() bool
+	least func() int
 	// mu guards the rest. sent counts rows.
 	mu      sync.Mutex
 	sent    int
@@ -56,7 +57,7 @@ func (b *breaker) halted(ctx context.Context) bool {
 func (b *breaker) yields(rows int) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if !b.yielded && b.yield != nil && b.sent >= b.fullCall() {
+	if !b.yielded && b.yield != nil && b.sent >= b.least() {
 		b.yielded = b.yield()
 	}
 	b.sent += rows

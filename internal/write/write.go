@@ -52,8 +52,8 @@ type Input struct {
 
 	// Progress, if set, is told how many of the changes have been sent.
 	Progress func(done, total int)
-	// Yield, if set, is asked before each call, once a full call's worth of rows has been
-	// sent. After it says true, it is not asked again and nothing more is written, but for
+	// Yield, if set, is asked before each call, once each worker has had a full call's worth
+	// of rows, which take no longer than one call. After it says true, it is not asked again and nothing more is written, but for
 	// the substitutes of refused changes: calls in flight are recorded, and what is unsent is
 	// Queued. It is asked from one goroutine at a time.
 	Yield func() bool
@@ -88,7 +88,7 @@ type writer struct {
 func Run(ctx context.Context, in Input) (Result, error) {
 	pace := newPacer(in.Limits.Concurrency, mostRows(in.Limits), in.Pace)
 	w := &writer{
-		Input: in, pace: pace, breaker: &breaker{yield: in.Yield, fullCall: pace.size}, progress: &progress{tell: in.Progress},
+		Input: in, pace: pace, breaker: &breaker{yield: in.Yield, least: func() int { return pace.size() * max(in.Limits.Concurrency, 1) }}, progress: &progress{tell: in.Progress},
 		result: Result{Unanswered: map[mapping.Table]diff.Census{}},
 	}
 	err := w.steps(ctx)

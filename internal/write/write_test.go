@@ -137,7 +137,7 @@ func TestYieldQueuesWhatIsUnsent(t *testing.T) {
 				if !result.Yielded || result.Halt != nil || asked != noes+1 || in.Groups[0].Status != diff.Queued {
 					t.Errorf("got %+v, after asking %d times", result, asked)
 				}
-				if made < 10 || made > 10*(noes+1) || made+count(diff.Queued, plans...) != 300 || done != made || total != made {
+				if made < 10*concurrency || made > 10*(noes+concurrency) || made+count(diff.Queued, plans...) != 300 || done != made || total != made {
 					t.Errorf("after %d noes: %d made, %d queued, and progress is %d of %d", noes, made, count(diff.Queued, plans...), done, total)
 				}
 				if len(f.claims) != made || f.intents() > 0 {
