@@ -19,8 +19,8 @@ func (p *pass) apply(ctx context.Context, w work) (write.Result, error) {
 	if err := p.takeNotes(ctx, w.plans); err != nil {
 		return write.Result{}, err
 	}
-	if p.surveyed() && !p.Patient {
-		p.wanted.Release()
+	if p.alone() {
+		p.wanted.ReleaseRows()
 	}
 	written, err := write.Run(ctx, write.Input{
 		Plans: w.plans, Groups: w.groups, Schedule: w.schedule,

@@ -21,7 +21,9 @@ func (p *pass) derive(ctx context.Context) error {
 	var own []mapping.Rule
 	in.Rules, own = withoutOwnRows(in.Rules, p.sourceParts)
 	if p.news.Whole {
-		p.memory = newMemory(excerpt.New(in, mapping.Desired(in)), p.now)
+		if p.memory = newMemory(excerpt.New(in, mapping.Desired(in)), p.now); p.alone() {
+			p.wanted.ReleaseRecords()
+		}
 	} else {
 		removed := p.news.Removed
 		for i := range min(len(own), len(removed.Rules)) {

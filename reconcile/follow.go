@@ -2,7 +2,6 @@ package reconcile
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -27,9 +26,7 @@ func (p *pass) follow(ctx context.Context) (err error) {
 	case kept:
 		return p.followReplica(ctx, replica)
 	case !p.Quick && p.memory != nil:
-		if err := p.refresh(ctx); !errors.Is(err, ErrStale) {
-			return err
-		}
+		return p.refresh(ctx)
 	}
 	return p.survey(ctx)
 }
@@ -45,35 +42,38 @@ func (p *pass) survey(ctx context.Context) error {
 // surveyed reports whether the pass reads every row from the org.
 func (p *pass) surveyed() bool { return !p.Quick && !p.Poll && !p.Resume }
 
+// alone reports whether the pass reads everything and leaves nothing to another.
+func (p *pass) alone() bool { return p.surveyed() && !p.Patient }
+
 func (p *pass) followReplica(ctx context.Context, replica Replica) (err error) {
 	look := Look{
 		Poll: p.Poll, Check: p.Quick, Work: p.Quick, Whole: p.memory == nil, Yield: p.Yield, Past: p.notes.Tables,
 		Claims: func(table mapping.Table) ([]Claim, error) { return p.ledger.Claims(ctx, table, nil) },
 	}
-	if p.Resume {
+	if p.Resume && !p.Quick {
 		// Revocations come before the rest of a check, and all known changes before the audit.
 		look.Work = p.memory == nil || (p.checking && p.backlog.Untried() == 0) || p.due() == 0
 	}
-	if p.news, err = replica.Follow(ctx, look); errors.Is(err, ErrStale) {
-		p.Quick, look.Check, look.Work = true, true, true
-		p.news, err = replica.Follow(ctx, look)
-	}
-	if err == nil && (p.news.Whole || p.news.Facts == nil) {
+	if p.news, err = replica.Follow(ctx, look); err == nil && (p.news.Whole || p.news.Facts == nil) {
 		p.memory = nil
 	}
 	return err
 }
 
-// staleDefaults reports whether the pass would decide on an account's rows by org defaults that
+// checkDefaults gives ErrStale if the pass would decide on an account's rows by org defaults that
 // have changed. Such a row holds its children's defaults as levels, so it would grant too much,
 // or be refused and take a person's part with it.
-func (p *pass) staleDefaults(ctx context.Context) (bool, error) {
+func (p *pass) checkDefaults(ctx context.Context) error {
 	replica, kept := p.org.(Replica)
 	accounts := func(t mapping.Table) bool { return t.Object == "Account" && (p.scope == nil || len(p.scope[t]) > 0) }
 	if !kept || p.Quick || p.surveyed() || !slices.ContainsFunc(p.facts.Tables, accounts) {
-		return false, nil
+		return nil
 	}
-	return replica.DefaultsChanged(ctx)
+	changed, err := replica.DefaultsChanged(ctx)
+	if changed && err == nil {
+		return ErrStale
+	}
+	return err
 }
 
 // refresh makes news of all the facts.

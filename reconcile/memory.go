@@ -75,7 +75,7 @@ func (p *pass) finish(w work, written write.Result) *Result {
 		plan.Changes = slices.DeleteFunc(plan.Changes, func(c *Change) bool { return !diff.Reported(c.Status) })
 		plan.Sort()
 	}
-	if p.Patient || !p.surveyed() {
+	if !p.alone() {
 		p.remember(w, written)
 	}
 	result := p.result

@@ -19,6 +19,7 @@ package reconcile
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -100,24 +101,16 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 			s.last = p.memory
 		}
 	}()
-	for stale := true; stale; p.Quick = p.Quick || stale {
-		if err := p.follow(ctx); err != nil {
-			return nil, err
-		}
-		if s.loading = p.news.Facts == nil; s.loading {
-			return &Result{Loading: true, Unfinished: true, Next: p.now}, nil
-		}
-		if err := p.derive(ctx); err != nil {
-			return nil, err
-		}
-		if idle, err := p.choose(ctx); err != nil {
-			return nil, err
-		} else if idle {
-			return p.idle(), nil
-		}
-		if stale, err = p.staleDefaults(ctx); err != nil {
-			return nil, err
-		}
+	result, err := p.find(ctx)
+	if errors.Is(err, ErrStale) && !p.surveyed() {
+		p.Quick = true
+		result, err = p.find(ctx)
+	}
+	if p.news != nil {
+		s.loading = result != nil && result.Loading
+	}
+	if result != nil || err != nil {
+		return result, err
 	}
 	w, err := p.plan(ctx)
 	if err != nil {
@@ -129,7 +122,7 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 		return p.finish(w, write.Result{}), nil
 	}
 	written, err := p.apply(ctx, w)
-	result := p.finish(w, written)
+	result = p.finish(w, written)
 	if err != nil {
 		p.memory = nil
 	}
@@ -143,6 +136,26 @@ func (s *Syncer) begin(ctx context.Context, ledger Ledger, req Request) (*pass, 
 		return nil, err
 	}
 	return p, p.finishJobs(ctx)
+}
+
+// find follows the org, derives what is wanted and sets the scope. It gives a result if that is
+// all there is to do, and ErrStale if only a scheduled pass can go on.
+func (p *pass) find(ctx context.Context) (*Result, error) {
+	if err := p.follow(ctx); err != nil {
+		return nil, err
+	}
+	if p.news.Facts == nil {
+		return &Result{Loading: true, Unfinished: true, Next: p.now}, nil
+	}
+	if err := p.derive(ctx); err != nil {
+		return nil, err
+	}
+	if idle, err := p.choose(ctx); err != nil {
+		return nil, err
+	} else if idle {
+		return p.idle(), nil
+	}
+	return nil, p.checkDefaults(ctx)
 }
 
 // plan reads and diffs the scope, and decides what goes ahead. A decision can free rows that

@@ -18,6 +18,7 @@ type Replica interface {
 	DefaultsChanged(ctx context.Context) (bool, error)
 	// Known gives a table's rows as they were last seen: those of some sorted keys, or all
 	// for nil. They only tell a pass where to look, since it reads a row before it writes it.
+	// The caller must not change them.
 	Known(table mapping.Table, keys []mapping.Key) []Row
 	// Saw takes in what a pass has read of some keys, among other rows. A row that then goes back
 	// to what was known before is a change too.

@@ -125,8 +125,7 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		if e.verified = e.verified || !req.DryRun; err == nil && !req.DryRun && !req.Poll && !req.Resume {
 			err = e.prune(ctx, l)
 		}
-		// A pass that reads everything and fails has less than the stored replica.
-		if !req.DryRun && (result != nil || req.Quick || req.Poll || req.Resume) {
+		if storesReplica(req, result) {
 			e.Org.Save(ctx)
 		}
 		if revision, readErr := l.Revision(context.WithoutCancel(ctx)); readErr == nil {
@@ -144,6 +143,19 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		pass.Spare = max(pass.Usage.Max*(100-e.Config.Limits.APIReservePercent)/100-pass.Usage.Used, 0)
 	}
 	return pass, err
+}
+
+// storesReplica reports whether a pass leaves a replica that is worth storing. result may be nil.
+func storesReplica(req reconcile.Request, result *reconcile.Result) bool {
+	switch {
+	case req.DryRun:
+		return false
+	case req.Poll:
+		// A save costs in step with the org, and a start finds a poll's changes again.
+		return result != nil && !result.Poll
+	}
+	// A pass that reads everything and fails has less than the stored replica.
+	return result != nil || req.Quick || req.Resume
 }
 
 // prune drops old history.

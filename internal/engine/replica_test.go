@@ -208,3 +208,14 @@ func TestAPermissionLostDuringAFirstReadStopsThePass(t *testing.T) {
 		t.Errorf("got %v, want the changed permissions as the cause", err)
 	}
 }
+
+func TestAQuickPassReadsOnlyTheRecordsOfAMassEdit(t *testing.T) {
+	r := newSyncedRig(t, noAuditYet)
+	accounts := r.query("SELECT Id FROM Account")
+	for _, account := range accounts {
+		r.check(r.org.Update(admin, account["Id"], map[string]any{"Name": "Renamed"}))
+	}
+	if r.run(r.engine(divided), quick); r.rowsRead() > len(accounts)+10 {
+		t.Errorf("the pass read %d rows, after edits to %d", r.rowsRead(), len(accounts))
+	}
+}

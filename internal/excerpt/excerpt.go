@@ -91,15 +91,20 @@ func (w *Wanted) Shares(table mapping.Table) iter.Seq[mapping.Share] {
 // Tables gives the tables that the rules name.
 func (w *Wanted) Tables() []mapping.Table { return slices.Collect(maps.Keys(w.shares)) }
 
-// Release frees the records and the wanted rows, group members apart. No Update may follow.
-func (w *Wanted) Release() {
+// ReleaseRecords frees the rules' records. No Update may follow.
+func (w *Wanted) ReleaseRecords() {
+	w.listShared()
+	w.unindexed = nil
+}
+
+// ReleaseRows frees the wanted rows, group members apart. No Update may follow.
+func (w *Wanted) ReleaseRows() {
 	for table := range w.shares {
 		if table != mapping.Members() {
 			w.shares[table] = paged.New(compareShares, nil)
 		}
 	}
-	w.listShared()
-	w.whole, w.unindexed = nil, nil
+	w.whole = nil
 }
 
 // DefaultFor gives the org default that applies to a grantee, as mapping.Result does.

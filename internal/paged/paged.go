@@ -131,6 +131,18 @@ func (l *List[T]) From(reached func(T) bool) iter.Seq[T] {
 // Slice gives a copy of the items.
 func (l *List[T]) Slice() []T { return slices.AppendSeq(make([]T, 0, l.size), l.All()) }
 
+// Join gives the items with no second copy of them, by moving the pages into one slice. It must
+// not be changed, and is valid until the list is.
+func (l *List[T]) Join() []T {
+	all := make([]T, 0, l.size)
+	for i := range l.pages {
+		page := &l.pages[i]
+		all = append(all, page.Items...)
+		page.Items = slices.Clip(all[len(all)-len(page.Items):])
+	}
+	return all
+}
+
 // Index counts the items before those that From would yield.
 func (l *List[T]) Index(reached func(T) bool) int {
 	page, n := l.seek(reached)

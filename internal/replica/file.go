@@ -100,7 +100,8 @@ func (f File) save(ctx context.Context, fill func(Writer) ([]byte, error)) error
 	}
 	defer func() { _ = tx.Rollback() }() // It does nothing after a commit.
 	w := &fileWriter{ctx: ctx, tx: tx, kept: map[int64]bool{}}
-	w.exec("CREATE TABLE IF NOT EXISTS pages (hash INTEGER PRIMARY KEY, data BLOB NOT NULL) STRICT")
+	// As the primary key, the hashes could not be listed without reading the whole file.
+	w.exec("CREATE TABLE IF NOT EXISTS pages (hash INTEGER NOT NULL UNIQUE, data BLOB NOT NULL) STRICT")
 	w.list()
 	index, err := fill(w)
 	if err != nil {

@@ -117,6 +117,22 @@ func TestQuickPassSeesAMergeWhoseLoserIsUndeleted(t *testing.T) {
 	})
 }
 
+func TestQuickPassSeesAMergeOnAnObjectThatNoRuleReads(t *testing.T) {
+	act(t, setup{}, nil, func(s scene) {
+		s.target().Object, s.target().Match = access, "Account__c"
+		winner := s.add("Account", nil)
+		moved := key{access, s.add(access, object{"Account__c": winner}), s.user, s.row.reason}
+		s.wait(time.Hour)
+		s.cleanPass(s.running(true), quick)
+		s.wait(time.Hour)
+		s.merge(winner, s.account)
+		s.edit(func() { must(s.org.Undelete(admin, s.account)) })
+		s.wait(time.Hour)
+		s.cleanPass(s.running(true), quick)
+		s.wantRow(moved, levels{edit})
+	})
+}
+
 func TestPollWritesAnAccountsRowByThePresentDefaults(t *testing.T) {
 	act(t, setup{}, map[string]orgDefault{"Case": {"Read", "Read"}}, func(s scene) {
 		s.set(s.grant, "Role__c", "Former")

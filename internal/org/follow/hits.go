@@ -2,9 +2,10 @@ package follow
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/syncd-sharing/syncd/internal/org/fit"
-	"github.com/syncd-sharing/syncd/internal/org/schema"
+	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/replica"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -17,19 +18,12 @@ import (
 //	changed in plain columns         takes the new values         read their rows again, if
 //	changed in what a query decides  reads it again                they read its fields
 //	new to the replica, yet old      the same                     look for rows that name it
-//
-// A check also looks for the rows that name any record which may have won a merge. Once the loser
-// is undeleted or purged, the winner's stamp is all that shows that lookups have moved.
 func (u *update) sort(w *window) {
 	name := w.object.Name
 	feeds := slices.DeleteFunc(slices.Clone(u.f.feeds), func(fd *feed) bool { return fd.Object.Name != name })
 	var edited, gone, back []mapping.ID
-	mayHaveWon := u.f.next == probing && schema.Field(w.object, "MasterRecordId") != nil
 	for i := range w.hits {
 		h := &w.hits[i]
-		if mayHaveWon && !h.deleted {
-			back = append(back, h.id)
-		}
 		before, seen := w.recent[h.id]
 		same, held := w.unchanged(h, feeds)
 		for _, fd := range feeds {
@@ -61,6 +55,35 @@ func (u *update) sort(w *window) {
 	u.deleted(name, gone)
 	u.undeleted(name, back)
 }
+
+// findMerges looks for the rows that name any record which may have won a merge. Once the loser is
+// undeleted or purged, the winner's stamp is all that shows that lookups have moved.
+func (u *update) findMerges(w *window) {
+	switch {
+	case !w.merges() || (w.deletionsOnly && w.stamped == 0):
+	case w.deletionsOnly:
+		for _, fd := range u.f.feeds {
+			for _, c := range fd.Columns {
+				if c.Parent == w.object && len(c.Hops) < mostHops {
+					parent := strings.TrimSuffix(c.Path, c.Field.Name) + c.Field.RelationshipName
+					u.named(fd, c, parent+".SystemModstamp >= "+query.Time(w.from))
+				}
+			}
+		}
+	// After a mass edit this would read most of the records again. A count finds a purged loser.
+	case len(w.hits) <= 2*u.f.PageRows:
+		var stamped []mapping.ID
+		for _, h := range w.hits {
+			if !h.deleted {
+				stamped = append(stamped, h.id)
+			}
+		}
+		u.undeleted(w.object.Name, stamped)
+	}
+}
+
+// mostHops is how many lookups a path in a query may follow.
+const mostHops = 5
 
 // unchanged reports whether a record is known to be as it was, in the fields on which others
 // depend, and whether any feed holds it.

@@ -64,6 +64,10 @@ func (f *Follower) Facts() (*reconcile.Facts, error) {
 
 func (f *Follower) news() (news *reconcile.News, err error) {
 	news = &reconcile.News{Checking: f.checking(), Spare: f.spare()}
+	polled := ids{}
+	for _, fd := range f.feeds {
+		maps.Copy(polled, fd.polled)
+	}
 	switch {
 	case f.reported:
 		err = f.changes(news, !news.Checking || f.stalled || news.Spare <= 0)
@@ -81,9 +85,17 @@ func (f *Follower) news() (news *reconcile.News, err error) {
 		f.readLater()
 		news.Checking = f.checking()
 	}
+	// A record is reported as touched only along with its values, or its rows would be judged by the old.
+	unreported := ids{}
+	maps.DeleteFunc(f.touched, func(id mapping.ID, _ bool) bool {
+		if slices.ContainsFunc(f.feeds, func(fd *feed) bool { return fd.found[id] && !polled[id] }) {
+			unreported[id] = true
+		}
+		return unreported[id]
+	})
 	news.Facts.Touched, news.Facts.Merged, news.Missed, news.NextAudit = f.touched.sorted(), f.merged, f.missed, f.nextAudit()
-	f.stalled = false
 	f.clearNews()
+	f.stalled, f.touched = false, unreported
 	return news, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -23,6 +24,9 @@ type window struct {
 	// counted is set if that count was asked for, also if it took too long.
 	counted bool
 	hits    []hit
+	// stamped counts, in a check, the edits that a deletionsOnly watch does not read. It is
+	// negative if that took too long.
+	stamped int
 	// reread is the most records that a poll reads again for the overlap's sake.
 	reread int
 }
@@ -32,10 +36,11 @@ type window struct {
 func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	thorough := f.next == probing
 	windows := make([]*window, len(f.watches))
-	var queries []sfclient.Query
+	var lists, counts []sfclient.Query
 	for i, w := range f.watches {
 		windows[i] = &window{watch: w, from: since.Add(-overlap), older: -1, reread: f.PageRows / 2}
-		queries = append(queries, windows[i].queries(thorough, f.polledAt)...)
+		list, older := windows[i].queries(thorough, f.polledAt)
+		lists, counts = append(lists, list), append(counts, older...)
 	}
 	// Only a count shows that a record has been deleted hard.
 	var tallies []*tally
@@ -43,10 +48,10 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 		if !thorough && fd.countedByPolls() && !fd.busy() {
 			t := &tally{part: fd, counts: []count{fd.total(span{}, "", nil)}, got: []int{-1}}
 			t.counts[0].query.Start = func(total int) { t.got[0] = total }
-			tallies, queries = append(tallies, t), append(queries, t.counts[0].query)
+			tallies, counts = append(tallies, t), append(counts, t.counts[0].query)
 		}
 	}
-	at, err := f.readFrom(ctx, queries)
+	at, err := f.readFrom(ctx, lists, counts)
 	if err != nil {
 		return err
 	}
@@ -58,7 +63,9 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 		if err := w.readOlder(ctx, f.client); err != nil {
 			return err
 		}
-		u.sort(w)
+		if u.sort(w); thorough {
+			u.findMerges(w)
+		}
 	}
 	if err := u.read(ctx); err != nil {
 		return err
@@ -103,19 +110,18 @@ func (fd *feed) countedByPolls() bool { return fd.watch != nil && fit.DeletesHar
 
 // readFrom runs queries, and gives the org's time when the first was answered. A count that takes
 // too long is left without an answer, and keeps no change from being seen.
-func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time.Time, error) {
+func (f *Follower) readFrom(ctx context.Context, lists, counts []sfclient.Query) (time.Time, error) {
 	first := sync.OnceValue(f.orgTime)
-	for i, q := range queries {
-		queries[i].Start = func(total int) {
+	for i, q := range lists {
+		lists[i].Start = func(total int) {
 			first()
 			q.Start(total)
 		}
 	}
-	err := f.client.ReadBatch(ctx, queries...)
+	err := f.client.ReadBatch(ctx, slices.Concat(lists, counts)...)
 	if errors.Is(err, sfclient.ErrQueryTimeout) {
-		lists := slices.DeleteFunc(slices.Clone(queries), func(q sfclient.Query) bool { return q.Fields == nil })
 		if err = f.client.ReadBatch(ctx, lists...); err == nil {
-			err = f.countAlone(ctx, slices.DeleteFunc(queries, func(q sfclient.Query) bool { return q.Fields != nil }))
+			err = f.countAlone(ctx, counts)
 		}
 	}
 	return first(), err
@@ -123,7 +129,7 @@ func (f *Follower) readFrom(ctx context.Context, queries []sfclient.Query) (time
 
 // queries sets the cutoff. The older records are counted less and less often, as a late commit
 // among them gets less likely.
-func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
+func (w *window) queries(thorough bool, now time.Time) (list sfclient.Query, counts []sfclient.Query) {
 	if w.cutoff = w.from; !thorough {
 		w.cutoff = w.watch.cutoff(w.from, time.Time{}, w.reread)
 	}
@@ -131,13 +137,16 @@ func (w *window) queries(thorough bool, now time.Time) []sfclient.Query {
 	if second := now.Truncate(time.Second); w.cutoff.After(second) {
 		w.cutoff = second
 	}
-	queries := []sfclient.Query{w.query(w.cutoff, time.Time{}, &w.hits)}
 	if w.cutoff.After(w.from) && now.Sub(w.countedAt) >= w.countedAt.Sub(w.cutoff) {
 		older := w.query(w.from, w.cutoff, nil)
 		older.Fields, older.Start = nil, func(total int) { w.older = total }
-		queries, w.counted = append(queries, older), true
+		counts, w.counted = append(counts, older), true
 	}
-	return queries
+	if thorough && w.deletionsOnly && w.merges() {
+		w.stamped = -1
+		counts = append(counts, sfclient.Query{Object: w.object.Name, Where: "SystemModstamp >= " + query.Time(w.from), Start: func(total int) { w.stamped = total }})
+	}
+	return w.query(w.cutoff, time.Time{}, &w.hits), counts
 }
 
 // readOlder reads the older records, newest first, for as long as their count is not as expected.

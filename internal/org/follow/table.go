@@ -132,7 +132,7 @@ func (f *Follower) assume(claimsOf func(mapping.Table) ([]reconcile.Claim, error
 func (f *Follower) Known(of mapping.Table, keys []mapping.Key) (rows []reconcile.Row) {
 	t := f.tableOf(of)
 	if keys == nil {
-		return t.Slice()
+		return t.Join()
 	}
 	for _, key := range keys {
 		if row, ok := t.Get(reconcile.Row{Key: key}); ok {

@@ -116,14 +116,18 @@ func (u *update) deleted(object string, records []mapping.ID) {
 func (u *update) undeleted(object string, records []mapping.ID) {
 	u.shaken[object] = append(u.shaken[object], records...)
 	u.lookups(object, records, func(fd *feed, _ int, c fit.Column, named ids) {
-		if object == "User" {
-			return
-		}
-		e, conditions := u.of(fd), query.Lists(c.Path, named.sorted(), "")
-		if e.entering = append(e.entering, conditions...); c.Tested {
-			e.naming = append(e.naming, conditions...)
+		if object != "User" {
+			u.named(fd, c, query.Lists(c.Path, named.sorted(), "")...)
 		}
 	})
+}
+
+// named reads the rows that meet some conditions on a lookup, which may have changed unstamped.
+func (u *update) named(fd *feed, c fit.Column, conditions ...string) {
+	e := u.of(fd)
+	if e.entering = append(e.entering, conditions...); c.Tested {
+		e.naming = append(e.naming, conditions...)
+	}
 }
 
 // join follows the changes of semi-joins' feeds to the rows that are compared with them.

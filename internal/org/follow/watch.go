@@ -95,6 +95,8 @@ func newWatches(m *fit.Model) (watches []*watch) {
 	return watches
 }
 
+func (w *watch) merges() bool { return schema.Field(w.object, "MasterRecordId") != nil }
+
 func (w *watch) same(other *watch) bool {
 	return w.object.Name == other.object.Name && w.deletionsOnly == other.deletionsOnly && slices.Equal(w.fields, other.fields) && slices.Equal(w.shared, other.shared)
 }
