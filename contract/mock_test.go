@@ -53,7 +53,7 @@ func serveDeployed(t *testing.T, sandbox bool, opts mocksf.Options) (*mocksf.Org
 		t.Fatal(err)
 	}
 	opts.Seed = fmt.Appendf(nil, `{
-		"org": {"id": %q, "sandbox": %t, "trial_expires": "2099-01-01T00:00:00Z"},
+		"org": {"id": %q, "sandbox": %t, "trial_expires": "2099-01-01T00:00:00Z", "manager_groups": true, "portal_roles": 1},
 		"objects": %s,
 		"clients": [{"id": "contract", "secret": "mock-secret", "user": %[4]q}],
 		"permissions": {%[4]q: ["ApiEnabled", "ModifyAllData", "ManageUsers", "ViewSetup"]},
@@ -61,8 +61,12 @@ func serveDeployed(t *testing.T, sandbox bool, opts mocksf.Options) (*mocksf.Org
 		"records": {"User": [
 			{"Id": %[4]q, "LastName": "Admin", "Username": "admin@example.com"},
 			{"LastName": "Colleague"},
-			{"LastName": "Former", "IsActive": false}
-		]}}`, mockOrgID, sandbox, objects, mockAdmin)
+			{"LastName": "Former", "IsActive": false},
+			{"LastName": "Partner", "UserType": "PowerPartner", "ContactId": "003000000000001"}],
+			"Account": [{"Id": "001000000000001", "Name": "Partner", "OwnerId": %[4]q}],
+			"Contact": [{"Id": "003000000000001", "LastName": "Partner", "AccountId": "001000000000001", "OwnerId": %[4]q}],
+			"AccountContactRelation": []
+		}}`, mockOrgID, sandbox, objects, mockAdmin)
 	mock, err := mocksf.New(opts)
 	if err != nil {
 		t.Fatal(err)
@@ -148,7 +152,7 @@ func runLive(t *testing.T, mock *mocksf.Org, url string) (string, error) {
 func TestLivePathReportsAndCleansUp(t *testing.T) {
 	mock, server := serveMock(t, true, mocksf.Options{Quirks: []string{"transfer-keeps-manual"}})
 	census := func() (counts []string) {
-		for _, object := range strings.Fields("Account AccountShare Case CaseShare Contact Opportunity CommunityAccess__c Job__c Job__Share ContractProbe__c Group GroupMember User") {
+		for _, object := range strings.Fields("Account AccountShare Case CaseShare Contact Opportunity CommunityAccess__c Job__c Job__Share ContractProbe__c Group GroupMember User AccountTeamMember AccountContactRelation") {
 			rows, err := mock.Query("SELECT COUNT() FROM " + object)
 			counts = append(counts, fmt.Sprint(object, len(rows), err))
 		}

@@ -45,6 +45,12 @@ var checks = []struct {
 	{"an undelete may restore shares", undeleteMayRestoreShares},
 	{"a merge moves children", mergeMovesChildren},
 	{"groups pass access on", groupsPassAccessOn},
+	{"account teams make share rows", accountTeamsMakeShareRows},
+	{"contacts have relations", contactsHaveRelations},
+	{"all internal users is a group", allInternalUsersIsAGroup},
+	{"manager groups are limited", managerGroupsAreLimited},
+	{"portal roles have ranks", portalRolesHaveRanks},
+	{"sales shares follow their default", salesSharesFollowTheirDefault},
 	{"bulk writes and reads shares", bulkWritesAndReadsShares},
 }
 
@@ -56,6 +62,10 @@ var unprobed = map[string]string{
 	"deactivation-drops-manual":         "to deactivate a user",
 	"deactivation-drops-all":            "to deactivate a user",
 	"private-opportunity-keeps-reasons": "a custom reason on Opportunity",
+	"expired-assignments-stay":          "to change a user's permission sets",
+	"group-sets-assigned":               "to change a user's permission sets",
+	"territory-shares-roll-up":          "to assign a user to a territory",
+	"portal-roles-come-early":           "a partner account, whose roles cannot be deleted",
 }
 
 func (o *org) run(t *testing.T) {

@@ -216,6 +216,7 @@ func FuzzQuery(f *testing.F) {
 		"SELECT UserOrGroup.Name FROM AccountShare WHERE AccountId >= '001000000000001' AND LastModifiedDate > 2026-01-01T00:00:00Z",
 		"SELECT RecordId FROM UserRecordAccess WHERE UserId = '" + ann + "' AND RecordId IN ('" + global + "', null) AND HasReadAccess = true",
 		"SELECT Name FROM Account WHERE Tags__c INCLUDES ('Red;Green') AND Parent.ParentId != null",
+		"SELECT Owner.Profile.Name FROM Job__c WHERE DAY_ONLY(convertTimezone(Seen__c)) > 2026-01-01 OR CALENDAR_YEAR(Start__c) IN (1, null)",
 	} {
 		f.Add(soql)
 	}

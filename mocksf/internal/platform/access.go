@@ -12,6 +12,8 @@ func (s *Session) ReadsAll(obj *schema.Object) bool {
 		return s.ReadsAll(obj.Shares.Of)
 	case obj == s.Schema.User:
 		return s.Can(ViewAllUsers)
+	case obj.Has(schema.Territorial) && !s.Can(ModifyAllData): // which stands in for Manage Territories
+		return false
 	case obj.Has(schema.Secured):
 		return s.overriding(obj) >= schema.Read
 	}
@@ -27,6 +29,8 @@ func (s *Session) Reads(r store.Ref) bool {
 		return s.Reads(s.Ref(r, obj.Shares.Parent))
 	case obj == s.Schema.User:
 		return s.userAccess(r) >= schema.Read
+	case obj.Has(schema.Territorial):
+		return s.inActiveModel(r) && (!obj.Has(schema.Secured) || s.Access(r) >= schema.Read)
 	}
 	return s.Access(r) >= schema.Read
 }
@@ -121,7 +125,7 @@ func (s *Session) shared(r store.Ref) schema.Level {
 func (s *Session) granted(r store.Ref, field schema.LevelField) schema.Level {
 	fields, level := field.Object.Shares, schema.None
 	for row := range s.Pointing(fields.Parent, r) {
-		if s.principals()[s.Ref(row, fields.Grantee)] {
+		if who := s.Ref(row, fields.Grantee); s.principals()[who] || s.lowerTerritories[who] && s.rollsUp(s.Get(row, fields.Cause)) {
 			level = max(level, schema.Level(s.Get(row, field.Field)))
 		}
 	}
@@ -148,6 +152,7 @@ func (s *Session) principals() map[store.Ref]bool {
 	if !s.takesShares(s.caller) {
 		return s.reach
 	}
+	s.lowerTerritories = s.groupsOfLowerTerritories(s.caller)
 	own, subordinates := map[store.Ref]bool{}, map[store.Ref]bool{}
 	s.addGroupsOf(s.caller, own)
 	for _, role := range s.below(s.role.parent, s.Ref(s.caller, s.user.role)) {
@@ -168,47 +173,6 @@ func (s *Session) principals() map[store.Ref]bool {
 		}
 	}
 	return s.reach
-}
-
-// addGroupsOf adds every group that the user is in, directly or not.
-func (o *Org) addGroupsOf(user store.Ref, groups map[store.Ref]bool) {
-	related := func(to store.Ref, kind string) {
-		for _, group := range o.Children(o.group.related, to) {
-			if o.Text(group, o.group.kind) == kind {
-				o.addEnclosing(group, groups)
-			}
-		}
-	}
-	for _, membership := range o.Children(o.member.who, user) {
-		o.addEnclosing(o.Ref(membership, o.member.group), groups)
-	}
-	for _, group := range o.WithText(o.group.kind, everyoneGroups[o.Text(user, o.user.kind)]) {
-		if o.Alive(group) {
-			o.addEnclosing(group, groups)
-		}
-	}
-	related(o.Ref(user, o.user.role), "Role")
-	for _, role := range o.chain(o.role.parent, o.Ref(user, o.user.role)) {
-		related(role, "RoleAndSubordinates")
-		if !o.isExternal(user) {
-			related(role, "RoleAndSubordinatesInternal")
-		}
-	}
-	if o.isExternal(user) {
-		return
-	}
-	for _, manager := range o.chain(o.user.manager, user) {
-		related(manager, "ManagerAndSubordinatesInternal")
-	}
-	for _, report := range o.below(o.user.manager, user) {
-		related(report, "Manager")
-	}
-}
-
-// everyoneGroups gives, by user type, the type of group that holds all such users.
-var everyoneGroups = map[string]string{
-	"Standard": "Organization", "PowerPartner": "PRMOrganization",
-	"PowerCustomerSuccess": "AllCustomerPortal", "CustomerSuccess": "AllCustomerPortal",
 }
 
 // addEnclosing adds a group and every group that it is nested in.

@@ -28,6 +28,7 @@ func (o *Org) SetSharing(object, internal, external string, now time.Time) error
 	for r := range o.All(obj) {
 		o.addOwnerShare(r, stamp{o.stampOf(r).by, now})
 	}
+	o.calculateAll(now)
 	return nil
 }
 

@@ -41,6 +41,19 @@ func (o *Org) setDeletion(r store.Ref, d *deletion) {
 	}
 }
 
+// checkDeletable refuses to delete a row that the platform keeps in step with others.
+func (s *Session) checkDeletable(r store.Ref) error {
+	switch obj := s.Object(r); {
+	case s.mirrored[r], obj == s.Schema.PermissionSet && (s.refNamed(r, "ProfileId") != 0 || s.refNamed(r, "PermissionSetGroupId") != 0):
+		return noAccess()
+	case obj == s.Schema.Relation && s.isDirect(r):
+		return apierr.Row("DELETE_FAILED", "A direct relationship cannot be deleted. Change the contact's account, or delete the contact")
+	case obj == s.Schema.Assignment:
+		return s.checkAssignable(s.refNamed(r, "PermissionSetId"))
+	}
+	return nil
+}
+
 func (s *Session) deleteRecord(r store.Ref) error {
 	obj, needed := s.Object(r), schema.All
 	if obj.Has(schema.PartOfMaster) {
@@ -89,6 +102,9 @@ func (o *Org) blocker(r, root store.Ref) store.Ref {
 // without a new SystemModstamp, so a poll cannot count on one.
 func (s *Session) discard(r, root store.Ref) {
 	obj, lost := s.Object(r), &deletion{root: root, shares: s.saveShares(r)}
+	if key, _ := s.shareFor(r); key.who != 0 {
+		defer s.calculate(obj, key, s.stamp())
+	}
 	for _, f := range obj.Children {
 		if f.Has(schema.Dangles) {
 			continue

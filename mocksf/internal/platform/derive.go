@@ -16,6 +16,9 @@ func (o *Org) derive(r store.Ref) {
 	}
 	switch obj {
 	case o.Schema.User:
+		if profile := o.Ref(r, o.user.profile); profile != 0 && o.Named(profile, "UserType") != "" {
+			o.Set(r, o.user.kind, o.Intern(o.Named(profile, "UserType")))
+		}
 		if contact := o.Ref(r, o.user.contact); contact != 0 {
 			o.Set(r, o.user.account, store.Cell(o.accountOf(contact)))
 		} else {
@@ -26,8 +29,14 @@ func (o *Org) derive(r store.Ref) {
 	case o.Schema.Opportunity:
 		o.put(r, "IsClosed", store.BoolCell(strings.HasPrefix(o.Named(r, "StageName"), "Closed")))
 		o.put(r, "IsWon", store.BoolCell(o.Named(r, "StageName") == "Closed Won"))
-	case o.Schema.Group, o.Schema.Role:
+	case o.Schema.Group, o.Schema.Role, o.Schema.Territory, o.Schema.TerritoryModel:
 		o.deriveDeveloperName(r)
+	case o.Schema.AccountTeam:
+		o.deriveTeamLevels(r)
+	case o.Schema.Relation:
+		o.deriveDirect(r)
+	case o.Schema.RecordTerritory:
+		o.put(r, "SobjectType", o.Intern(o.Object(o.Ref(r, obj.Master)).Name))
 	}
 }
 
@@ -48,11 +57,31 @@ func (o *Org) establish(r store.Ref, st stamp) {
 		}
 	}
 	o.addOwnerShare(r, st)
-	switch {
-	case obj == o.Schema.Role:
-		o.addRoleGroups(r, st)
-	case obj == o.Schema.Account && o.Schema.PersonAccounts:
-		o.addPersonContact(r, st)
+	switch obj {
+	case o.Schema.Account:
+		if o.Schema.PersonAccounts {
+			o.addPersonContact(r, st)
+		}
+		o.addEarlyPortalRoles(r, st)
+	case o.Schema.Contact:
+		o.relate(r, st)
+	case o.Schema.User:
+		o.establishUser(r, st)
+	case o.Schema.Role:
+		o.addRelatedGroups(r, st, "Role", "RoleAndSubordinates", "RoleAndSubordinatesInternal")
+		if account := o.refNamed(r, "PortalAccountId"); account != 0 {
+			o.put(r, "PortalAccountOwnerId", store.Cell(o.ownerOf(account)))
+		}
+	case o.Schema.Territory:
+		o.addRelatedGroups(r, st, "Territory", "TerritoryAndSubordinates")
+	case o.Schema.Profile, o.Schema.SetGroup:
+		o.setOf(r, st)
+	case o.Schema.Assignment:
+		if o.refNamed(r, "PermissionSetId") == 0 {
+			o.put(r, "PermissionSetId", store.Cell(o.setOf(o.refNamed(r, "PermissionSetGroupId"), st)))
+		}
+	default:
+		o.calculateFrom(r, st)
 	}
 }
 

@@ -25,7 +25,9 @@ type Loader struct {
 
 // NewLoader starts an org with a linked schema.
 func NewLoader(s *schema.Schema, quirks quirk.Set, now time.Time) *Loader {
-	return &Loader{org: newOrg(s, quirks), yesterday: now.Add(-24 * time.Hour).Truncate(time.Second)}
+	l := &Loader{org: newOrg(s, quirks), yesterday: now.Add(-24 * time.Hour).Truncate(time.Second)}
+	l.org.began, l.org.loading = l.yesterday, true
+	return l
 }
 
 // Reserve adds a row with default values. An empty id is made up.
@@ -72,7 +74,7 @@ func (l *Loader) Fill(r store.Ref, inputs ...Input) error {
 }
 
 // Finish adds what the platform would have: audit fields, Owner and implicit
-// rows, and role groups. self is the Organization row.
+// rows, and system groups. self is the Organization row.
 func (l *Loader) Finish(self store.Ref) (*Org, error) {
 	o := l.org
 	o.Self = self
@@ -93,6 +95,13 @@ func (l *Loader) Finish(self store.Ref) (*Org, error) {
 			}
 		}
 	}
+	author := l.fallback
+	for user := range o.All(o.Schema.User) {
+		author = cmp.Or(author, user)
+		break
+	}
+	o.addEveryoneGroups(stamp{author, l.yesterday})
+	o.loading = false
 	return o, nil
 }
 
@@ -140,6 +149,12 @@ func (l *Loader) complete(r store.Ref) error {
 	}
 	if obj.Shares != nil {
 		return l.completeShare(r)
+	}
+	if obj == o.Schema.Assignment && o.refNamed(r, "PermissionSetId") == 0 && o.refNamed(r, "PermissionSetGroupId") == 0 {
+		return errors.New("PermissionSetId is missing")
+	}
+	if obj.Unique != nil && o.duplicateOf(r, obj.Unique[0], o.Ref(r, obj.Unique[0])) != 0 && !obj.Has(schema.SkipsBin) {
+		return fmt.Errorf("another row has the same %s and %s", obj.Unique[0].Name, obj.Unique[1].Name)
 	}
 	if obj == o.Schema.User {
 		o.deriveUsername(r)

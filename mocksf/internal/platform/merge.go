@@ -145,6 +145,9 @@ func (s *Session) merge(m Merge, values assignments) (moved []store.Ref, err err
 			s.moveShares(pair[0], pair[1])
 		}
 	}
+	if s.Object(m.Winner) == s.Schema.Contact {
+		s.relate(m.Winner, s.stamp())
+	}
 	slices.Sort(moved)
 	moved = slices.DeleteFunc(slices.Compact(moved), func(r store.Ref) bool { return !s.Alive(r) })
 	if s.Quirks.Has(quirk.MergeStampsChildren) {
@@ -177,8 +180,12 @@ func (s *Session) moveChildren(winner, loser store.Ref) (moved []store.Ref, err 
 			return nil, circular(f)
 		}
 		for _, child := range slices.Collect(s.Pointing(f, loser)) {
+			left, err := s.leaveBehind(child, f, winner)
+			if err != nil {
+				return nil, err
+			}
 			// The winner cannot look itself up, and a person's contact stays with its account.
-			if child != winner && (f != s.Schema.Contact.Master || !s.isPersonContact(child)) {
+			if !left && child != winner && (f != s.Schema.Contact.Master || !s.isPersonContact(child)) {
 				moved = append(append(moved, child), s.repoint(lookup{child, f}, winner)...)
 			}
 		}
@@ -192,7 +199,8 @@ func (s *Session) moveShares(winner, loser store.Ref) {
 	lost := s.bin[loser]
 	lost.shares = slices.DeleteFunc(lost.shares, func(saved savedShare) bool {
 		cause := saved.key.cause
-		moves := cause == store.Team || s.TextOf(cause) == "TerritoryManual" || cause == store.Manual && s.Quirks.Has(quirk.MergeMovesManual)
+		moves := cause == store.Team || s.TextOf(cause) == "TerritoryManual" || s.TextOf(cause) == territoryByHand ||
+			cause == store.Manual && s.Quirks.Has(quirk.MergeMovesManual)
 		if moves {
 			if saved.key.record = winner; s.Quirks.Has(quirk.MergeStampsChildren) {
 				saved.stamp = s.stamp()

@@ -27,8 +27,15 @@ type Org struct {
 	implicit map[accountAccess]int
 	// bin holds what each record in the recycle bin lost when it was deleted.
 	bin map[store.Ref]*deletion
+	// mirrored holds the rows that only repeat what other rows imply.
+	mirrored map[store.Ref]bool
+	// granting holds the permission sets that stand for a user's grants.
+	granting map[store.Ref]bool
+	// began is when the org file's rows were written, and loading is true until they all are.
+	began   time.Time
+	loading bool
 
-	user        struct{ active, kind, role, manager, contact, account *schema.Field }
+	user        struct{ active, kind, role, manager, contact, account, profile *schema.Field }
 	group       struct{ kind, related, bosses *schema.Field }
 	member      struct{ group, who *schema.Field }
 	role        struct{ parent *schema.Field }
@@ -39,10 +46,12 @@ func newOrg(s *schema.Schema, quirks quirk.Set) *Org {
 	o := &Org{
 		Store: store.New(s), Schema: s, Quirks: quirks,
 		grants: map[store.Ref]*grants{}, implicit: map[accountAccess]int{}, bin: map[store.Ref]*deletion{},
+		mirrored: map[store.Ref]bool{}, granting: map[store.Ref]bool{},
 	}
 	o.user.active, o.user.kind = s.User.Field("IsActive"), s.User.Field("UserType")
 	o.user.role, o.user.manager = s.User.Field("UserRoleId"), s.User.Field("ManagerId")
 	o.user.contact, o.user.account = s.User.Field("ContactId"), s.User.Field("AccountId")
+	o.user.profile = s.User.Field("ProfileId")
 	o.group.kind, o.group.related = s.Group.Field("Type"), s.Group.Field("RelatedId")
 	o.group.bosses = s.Group.Field("DoesIncludeBosses")
 	o.member.group, o.member.who = s.Member.Field("GroupId"), s.Member.Field("UserOrGroupId")
@@ -84,6 +93,14 @@ func (o *Org) IsActive(user store.Ref) bool { return o.Get(user, o.user.active) 
 func (o *Org) Named(r store.Ref, field string) string {
 	f := o.Object(r).Field(field)
 	return o.Format(f, o.Get(r, f))
+}
+
+// refNamed returns the row that a built-in reference points at. It is zero if r is.
+func (o *Org) refNamed(r store.Ref, field string) store.Ref {
+	if r == 0 {
+		return 0
+	}
+	return o.Ref(r, o.Object(r).Field(field))
 }
 
 // put sets a built-in field by name.
@@ -155,13 +172,18 @@ func (o *Org) stampOf(r store.Ref) (st stamp) {
 // create adds a row with its audit fields and default values.
 func (o *Org) create(obj *schema.Object, st stamp) store.Ref {
 	r := o.Add(obj)
+	o.initialise(r, st)
+	return r
+}
+
+func (o *Org) initialise(r store.Ref, st stamp) {
+	obj := o.Object(r)
 	o.touch(r, st)
 	if obj.CreatedAt != nil {
 		o.Set(r, obj.CreatedAt, store.TimeCell(cmp.Or(o.stampOf(r).at, st.at)))
 		o.Set(r, obj.CreatedBy, store.Cell(st.by))
 	}
 	o.setDefaults(r)
-	return r
 }
 
 func (o *Org) setDefaults(r store.Ref) {

@@ -31,6 +31,38 @@ func (s *Session) checkUser(r store.Ref, values assignments) error {
 	return nil
 }
 
+// changeUser follows a change to one of a user's fields.
+func (s *Session) changeUser(user store.Ref, f *schema.Field, old store.Cell) {
+	switch f {
+	case s.user.active:
+		for _, row := range s.Children(s.Schema.User.Share.Shares.Parent, user) {
+			s.deriveUserShare(row)
+		}
+		if s.IsActive(user) {
+			s.calculateCaseTeams(user, s.Ref(user, s.user.contact), s.stamp())
+		} else {
+			s.deactivate(user)
+		}
+	case s.user.profile:
+		s.assignProfile(user, store.Ref(old), s.stamp())
+	case s.user.contact:
+		s.calculateCaseTeams(user, store.Ref(old), s.stamp())
+		s.calculateCaseTeams(user, s.Ref(user, f), s.stamp())
+	case s.user.role:
+		s.followAccountOwner(s.Children(s.Schema.Role.Field("PortalAccountOwnerId"), user), s.stamp())
+	}
+}
+
+// establishUser adds the rows that come with a user.
+func (o *Org) establishUser(user store.Ref, st stamp) {
+	o.assignProfile(user, 0, st)
+	o.assignPortalRole(user, st)
+	o.calculateCaseTeams(user, o.Ref(user, o.user.contact), st)
+	if o.Schema.ManagerGroups && !o.isExternal(user) {
+		o.addRelatedGroups(user, st, managerGroupKinds...)
+	}
+}
+
 // deactivate follows a user being switched off. By default their rows stay, as
 // Salesforce removes them only later.
 func (s *Session) deactivate(user store.Ref) {
@@ -113,26 +145,6 @@ func (o *Org) deriveDeveloperName(r store.Ref) {
 	o.Set(r, f, o.TextCell(name))
 }
 
-// addRoleGroups makes those of a role's groups that it lacks. As in Salesforce,
-// they carry the role's developer name and no name.
-func (o *Org) addRoleGroups(role store.Ref, st stamp) {
-	existing := o.Children(o.group.related, role)
-	for _, kind := range []string{"Role", "RoleAndSubordinates", "RoleAndSubordinatesInternal"} {
-		var group store.Ref
-		if i := slices.IndexFunc(existing, func(g store.Ref) bool { return o.Text(g, o.group.kind) == kind }); i >= 0 {
-			group = existing[i]
-		} else {
-			group = o.create(o.Schema.Group, st)
-			o.Set(group, o.group.kind, o.Intern(kind))
-			o.Set(group, o.group.related, store.Cell(role))
-		}
-		o.Set(group, o.group.bosses, store.True)
-		if o.Named(group, "DeveloperName") == "" {
-			o.put(group, "DeveloperName", o.TextCell(o.Named(role, "DeveloperName")))
-		}
-	}
-}
-
 func (s *Session) insertMember(values assignments) (store.Ref, error) {
 	if err := checkRequired(s.Schema.Member, values, true); err != nil {
 		return 0, err
@@ -143,6 +155,9 @@ func (s *Session) insertMember(values assignments) (store.Ref, error) {
 	}
 	if err := s.checkGrantee(s.member.who, who); err != nil {
 		return 0, err
+	}
+	if s.isManagerGroup(who) {
+		return 0, integrity(s.member.who, "a manager group cannot be a member of a group")
 	}
 	if !s.isUser(who) {
 		enclosing := map[store.Ref]bool{}

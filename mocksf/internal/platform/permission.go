@@ -82,13 +82,12 @@ func (o *Org) AddAdmin(now time.Time) store.Ref {
 
 // publishGrants adds the setup rows through which a client learns of grants.
 func (o *Org) publishGrants(user store.Ref, g *grants) {
-	set := o.Add(o.Schema.Object("PermissionSet"))
+	st := stamp{user, o.began}
+	set := o.create(o.Schema.PermissionSet, st)
+	o.granting[set] = true
 	o.put(set, "Name", o.TextCell("Access_"+o.ID(user).String()))
 	o.putPermissions(set, g.permissions)
-	assignment := o.Add(o.Schema.Object("PermissionSetAssignment"))
-	o.put(assignment, "AssigneeId", store.Cell(user))
-	o.put(assignment, "IsActive", store.True)
-	o.put(assignment, "PermissionSetId", store.Cell(set))
+	o.ensurePair(o.Schema.Assignment, user, set, st)
 	for _, obj := range o.Schema.Objects {
 		if level := g.objects[obj]; level != 0 {
 			row := o.Add(o.Schema.Object("ObjectPermissions"))

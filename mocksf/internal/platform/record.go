@@ -2,13 +2,14 @@ package platform
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/syncd-sharing/syncd/mocksf/internal/quirk"
 	"github.com/syncd-sharing/syncd/mocksf/internal/schema"
 	"github.com/syncd-sharing/syncd/mocksf/internal/store"
 )
 
-func (s *Session) insertRecord(obj *schema.Object, values assignments) (store.Ref, error) {
+func (s *Session) insertRecord(obj *schema.Object, values assignments) (r store.Ref, err error) {
 	if _, given := values.get(obj.Owner); obj.Owner != nil && !given {
 		values = append(values, assignment{obj.Owner, store.Cell(s.caller)})
 	}
@@ -20,7 +21,17 @@ func (s *Session) insertRecord(obj *schema.Object, values assignments) (store.Re
 	if err := s.checkRecord(obj, 0, values); err != nil {
 		return 0, err
 	}
-	r := s.create(obj, s.stamp())
+	if obj == s.Schema.Assignment {
+		if values, err = s.completeAssignment(values); err != nil {
+			return 0, err
+		}
+	}
+	if obj.Unique != nil {
+		if r, err = s.insertOver(obj, values); r != 0 || err != nil {
+			return r, err
+		}
+	}
+	r = s.create(obj, s.stamp())
 	s.assign(r, values)
 	s.derive(r)
 	s.establish(r, s.stamp())
@@ -46,6 +57,10 @@ func (s *Session) updateRecord(r store.Ref, values assignments) error {
 	}
 	s.derive(r)
 	s.touchUpdated(r, quirk.EditsKeepStamp)
+	s.calculateFrom(r, s.stamp())
+	if s.Object(r) == s.Schema.Account {
+		s.addEarlyPortalRoles(r, s.stamp())
+	}
 	return nil
 }
 
@@ -68,8 +83,18 @@ func (s *Session) checkRecord(obj *schema.Object, r store.Ref, values assignment
 	switch obj {
 	case s.Schema.User:
 		return s.checkUser(r, values)
-	case s.Schema.Group, s.Schema.Role:
+	case s.Schema.Group, s.Schema.Role, s.Schema.Territory:
 		return s.checkGroupOrRole(obj, r, values)
+	case s.Schema.Contact:
+		return s.checkContact(r, values)
+	case s.Schema.Relation:
+		return s.checkRelation(values)
+	case s.Schema.AccountTeam, s.Schema.OpportunityTeam, s.Schema.CaseTeam:
+		return s.checkTeamMember(obj, r, values)
+	case s.Schema.Assignment:
+		if r != 0 {
+			return s.checkAssignable(s.refNamed(r, "PermissionSetId"))
+		}
 	}
 	return nil
 }
@@ -82,6 +107,8 @@ func (s *Session) checkReference(r store.Ref, f *schema.Field, target store.Ref)
 		return noCrossAccess()
 	case f == f.Object.Master && f.Object.Has(schema.PartOfMaster) && s.Access(target) < schema.Edit:
 		return noCrossAccess()
+	case f.Name == "RecordTypeId" && s.Object(target).Name == "RecordType" && !strings.EqualFold(s.Named(target, "SobjectType"), f.Object.Name):
+		return invalidCrossReference(f.Name)
 	case f != f.Object.Owner:
 		return nil
 	case s.isUser(target) && !s.IsActive(target):
@@ -103,9 +130,10 @@ func (s *Session) change(r store.Ref, one assignment) {
 	switch {
 	case f == f.Object.Owner:
 		s.transfer(r, store.Ref(old))
-	case f == s.user.active && one.value != store.True:
-		s.deactivate(r)
+	case f.Object == s.Schema.User:
+		s.changeUser(r, f, old)
 	case f == s.opportunity.private && one.value == store.True:
+		s.disband(s.Schema.OpportunityTeam, r)
 		keepReasons := s.Quirks.Has(quirk.PrivateKeepsReasons)
 		s.dropShares(r, func(_ store.Ref, cause store.Cell) bool {
 			return cause != store.Owner && (!keepReasons || !s.isReason(cause))
@@ -119,10 +147,17 @@ func (s *Session) change(r store.Ref, one assignment) {
 func (s *Session) transfer(r, oldOwner store.Ref) {
 	obj := s.Object(r)
 	keepManual := s.Quirks.Has(quirk.TransferKeepsManual)
+	if obj.Share == nil {
+		return
+	}
 	s.dropShares(r, func(_ store.Ref, cause store.Cell) bool {
 		return cause == store.Owner || cause == store.Manual && !keepManual
 	})
 	s.addOwnerShare(r, s.stamp())
+	s.transferTeam(r, oldOwner)
+	if obj == s.Schema.Account {
+		s.followAccountOwner(s.portalRolesOf(r), s.stamp())
+	}
 	if obj != s.Schema.Account || keepManual {
 		return
 	}
@@ -144,8 +179,10 @@ func (s *Session) reparent(r, oldAccount store.Ref) {
 		}
 		return
 	}
+	s.moveRelation(r)
 	for _, user := range s.Children(s.user.contact, r) {
 		s.derive(user)
+		s.assignPortalRole(user, s.stamp())
 		s.touchUpdated(user, quirk.EditsKeepStamp)
 		s.dropGrants(user, func(shared *schema.Object, cause store.Cell) bool {
 			return shared.Has(schema.Custom) && cause == store.Manual

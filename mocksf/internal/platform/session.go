@@ -22,6 +22,8 @@ type Session struct {
 	caller store.Ref
 	rights *grants
 	reach  map[store.Ref]bool // see principals
+	// lowerTerritories holds the groups of the territories below the user's. principals sets it.
+	lowerTerritories map[store.Ref]bool
 
 	wroteSetup, wroteOrdinary *schema.Object
 }

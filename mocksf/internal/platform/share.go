@@ -47,6 +47,9 @@ func (s *Session) checkNewShare(key shareKey) error {
 	if !s.mayShare(key) {
 		return noCrossAccess()
 	}
+	if !manual && s.isManagerGroup(key.who) && !s.Quirks.Has(quirk.ManagerGroupsTakeReasons) {
+		return integrity(key.fields.Grantee, "a manager group cannot be given access under a custom reason")
+	}
 	if err := s.checkGrantee(key.fields.Grantee, key.who); err != nil {
 		return err
 	}

@@ -64,6 +64,11 @@ func (s *Session) restore(root store.Ref) {
 		stamped = append(append(stamped, r), s.restoreLookups(r)...)
 		s.setDeletion(r, nil)
 	}
+	for _, r := range restored {
+		if s.calculateFrom(r, s.stamp()); s.Object(r) == s.Schema.Contact {
+			s.relate(r, s.stamp())
+		}
+	}
 	if !s.Quirks.Has(quirk.UndeleteStampsChildren) {
 		stamped = stamped[:1]
 	}

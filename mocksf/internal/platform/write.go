@@ -57,6 +57,9 @@ func (s *Session) Delete(r store.Ref) error {
 		if obj.Shares != nil {
 			return s.deleteShare(r)
 		}
+		if err := s.checkDeletable(r); err != nil {
+			return err
+		}
 		return s.deleteRecord(r)
 	})
 }

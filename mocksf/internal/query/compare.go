@@ -33,11 +33,9 @@ var literalKinds = map[schema.Kind][]soql.Kind{
 
 func (c *compiler) operand(f *schema.Field, l soql.Literal) (o operand, err error) {
 	if l.Kind == soql.RelativeDate || l.Kind == soql.Date || l.Kind == soql.DateTime {
-		from, to, err := l.Span(c.Now)
-		if err != nil {
-			return o, c.fail(l.Offset, "MALFORMED_QUERY", "%v", err)
+		if o.from, o.to, err = c.span(f, l); err != nil {
+			return o, err
 		}
-		o.from, o.to = store.TimeCell(from), store.TimeCell(to)
 	}
 	switch {
 	case l.Kind == soql.Null:

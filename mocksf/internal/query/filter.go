@@ -84,7 +84,10 @@ func (c *compiler) term(obj *schema.Object, t *soql.Term, at place) (*filter, er
 	if t.Group != nil {
 		return c.condition(obj, t.Group, at)
 	}
-	p, err := c.resolve(obj, t.Comparison.Field)
+	p, err := c.resolve(obj, t.Comparison.Field.Name)
+	if err == nil && t.Comparison.Field.Function != nil {
+		p, err = c.applyFunction(p, t.Comparison)
+	}
 	switch {
 	case err != nil:
 		return nil, err

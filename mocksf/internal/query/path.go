@@ -21,6 +21,8 @@ type path struct {
 	hops        []*schema.Field
 	field       *schema.Field
 	polymorphic bool // the last hop may lead to more than one object
+	// compute, if set, gives the value in place of hops and field.
+	compute func(store.Ref) store.Cell
 }
 
 func (p *path) isID() bool { return len(p.hops) == 0 && p.field.Kind == schema.ID }
@@ -89,6 +91,9 @@ func follow(s *platform.Session, r store.Ref, hop *schema.Field) store.Ref {
 }
 
 func (p *path) value(s *platform.Session, r store.Ref) store.Cell {
+	if p.compute != nil {
+		return p.compute(r)
+	}
 	for _, hop := range p.hops {
 		if r = follow(s, r, hop); r == 0 {
 			return 0

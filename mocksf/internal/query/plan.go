@@ -56,7 +56,7 @@ func (c *compiler) indexedPart(f *filter, siblings []*filter) *source {
 	if f.any != nil {
 		return c.union(f.any)
 	}
-	if f.path == nil || f.path.polymorphic || f.path.field.Formula != nil {
+	if f.path == nil || f.path.polymorphic || f.path.compute != nil || f.path.field.Formula != nil {
 		return nil
 	}
 	s := c.lookup(f, siblings)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/syncd-sharing/syncd/mocksf/internal/apierr"
 	"github.com/syncd-sharing/syncd/mocksf/internal/platform"
@@ -51,6 +52,7 @@ type compiler struct {
 	*platform.Session
 	text      string
 	semiJoins int
+	location  *time.Location // see zone
 }
 
 // Run runs a query. Its error is an *apierr.Error.

@@ -21,6 +21,8 @@ func (c *compiler) where(res *Result, cond *soql.Condition, at place) (where *fi
 		c.FillFieldPermissions(res.Object)
 	case "UserPermissionAccess":
 		c.FillPermissionAccess(res.Object)
+	default:
+		c.Refresh(res.Object)
 	}
 	if where = new(filter); cond != nil {
 		where, err = c.condition(res.Object, cond, at)

@@ -126,6 +126,20 @@ var All = []Info{
 	{ShareInsertsBackdated, "share-inserts-backdated", "A new share row appears with a LastModifiedDate a day in the past."},
 	{CountsLag, "counts-lag", "COUNT() gives the answer that the same user got the first time that they sent the same query."},
 	{DescribeNeverModified, "describe-never-modified", "A describe with If-Modified-Since always answers 304."},
+	{AccountTeamLacksModstamp, "account-team-lacks-modstamp", "AccountTeamMember has no SystemModstamp."},
+	{TransferDropsTeam, "transfer-drops-team", "A change of an account's owner deletes its team members."},
+	{RelationDeletesShow, "relation-deletes-show", "queryAll shows a deleted AccountContactRelation."},
+	{RelationFollowsDates, "relation-follows-dates", "An AccountContactRelation with a StartDate or EndDate is active only between them, and gets no new stamp when that changes."},
+	{MoveDropsRelation, "move-drops-relation", "Moving a contact to another account deletes its old direct AccountContactRelation."},
+	{ExpiredAssignmentsStay, "expired-assignments-stay", "An expired PermissionSetAssignment stays in queries, with IsActive false and no new stamp."},
+	{GroupSetsAssigned, "group-sets-assigned", "A permission set that is held through a group has a PermissionSetAssignment of its own."},
+	{OrganizationHoldsAll, "organization-holds-all", "The Organization group holds partner and customer users too."},
+	{SystemMembersListed, "system-members-listed", "GroupMember lists the users of role, territory, manager and all-user groups."},
+	{ManagerGroupsTakeReasons, "manager-groups-take-reasons", "A share to a manager group may have a custom reason."},
+	{TerritorySharesRollUp, "territory-shares-roll-up", "Every share to a territory's group reaches the users of the territories above it."},
+	{PortalRoleNamedUser, "portal-role-named-user", "An account's lowest portal role has the PortalRole User, not Worker."},
+	{PortalRolesComeEarly, "portal-roles-come-early", "An account gets its partner roles as soon as IsPartner is set, not with its first user."},
+	{SalesSharesReadOnly, "sales-shares-read-only", "CampaignShare, OrderShare and AssetShare cannot be written, whatever the org defaults."},
 }
 
 // Has reports whether any of the switches in q is on.

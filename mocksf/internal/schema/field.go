@@ -48,6 +48,7 @@ const (
 	Declared     // an object that the org file adds
 	OpenPrefix   // an object whose real key prefix is not known, so that an org file may give it
 	Customizable // an object that is not Secured, and yet takes custom fields
+	Territorial  // an object whose records belong to a territory model
 	Unreplicated // an object that has a SystemModstamp, and yet no getUpdated
 	Setup        // an object that takes Manage Users to write
 	NeedsSetup   // an object that takes View Setup to read

@@ -80,7 +80,7 @@ func (s *Schema) addTerritories() {
 		o.field("Description", "string", 0)
 		return o
 	}
-	o := named("Territory2Model", "0MA", "Name", Customizable|NoDelete)
+	o := named("Territory2Model", "0MA", "Name", Territorial|Customizable|NoDelete)
 	o.field("State", "picklist:Planning,Activating,Activation Failed,Active,Archiving,Archiving Failed,Archived,Deleting,Deletion Failed", Restricted).Default = "Planning"
 	o.IsDeleted = o.field("IsDeleted", "boolean", ReadOnly)
 	o.audit()
@@ -90,7 +90,7 @@ func (s *Schema) addTerritories() {
 	o.field("Priority", "int", 0)
 	o.audit()
 
-	o = named("Territory2", "0MI", "Name", Customizable|Unreplicated)
+	o = named("Territory2", "0MI", "Name", Territorial|Customizable|Unreplicated)
 	o.field("ParentTerritory2Id", "reference:Territory2", Hierarchy|Blocks)
 	o.field("Territory2ModelId", "reference:Territory2Model", NoUpdate)
 	o.field("Territory2TypeId", "reference:Territory2Type", Blocks)
@@ -99,7 +99,7 @@ func (s *Schema) addTerritories() {
 	o.stampSystem()
 	s.Territory = o
 
-	o = s.add("UserTerritory2Association", "0R0", Setup|OpenPrefix|Customizable|Unreplicated)
+	o = s.add("UserTerritory2Association", "0R0", Territorial|Setup|OpenPrefix|Customizable|Unreplicated)
 	o.Unique = []*Field{
 		o.field("Territory2Id", "reference:Territory2", Required|Cascade|NoUpdate),
 		o.field("UserId", "reference:User", Required|Cascade|NoUpdate),
@@ -110,7 +110,7 @@ func (s *Schema) addTerritories() {
 	o.stampSystem()
 	s.UserTerritory = o
 
-	o = s.add("ObjectTerritory2Association", "0R1", NoUpdate|SkipsBin|OpenPrefix)
+	o = s.add("ObjectTerritory2Association", "0R1", Territorial|NoUpdate|SkipsBin|OpenPrefix)
 	o.IsDeleted = o.field("IsDeleted", "boolean", ReadOnly)
 	o.join("ObjectId", "reference:Account,Lead", "Territory2Id", "reference:Territory2")
 	o.field("SobjectType", "picklist:Account,Lead", Restricted|ReadOnly)

@@ -48,11 +48,11 @@ type Schema struct {
 	Features
 	Objects []*Object
 
-	Account, Contact, Case, Opportunity                       *Object
-	User, Role, Group, Member                                 *Object
-	AccountTeam, OpportunityTeam, CaseTeam, CaseTeamRole      *Object
-	TerritoryModel, Territory, UserTerritory, RecordTerritory *Object
-	Profile, PermissionSet, Assignment, SetComponent          *Object
+	Account, Contact, Case, Opportunity                        *Object
+	User, Role, Group, Member                                  *Object
+	AccountTeam, OpportunityTeam, CaseTeam, CaseTeamRole       *Object
+	TerritoryModel, Territory, UserTerritory, RecordTerritory  *Object
+	Profile, PermissionSet, Assignment, SetGroup, SetComponent *Object
 	// Relation is AccountContactRelation, or nil without ContactRelations.
 	Relation *Object
 

@@ -87,6 +87,7 @@ func (s *Schema) addPermissionSetGroups() {
 	o.field("MasterLabel", "string", Required|NameField).Length = 80
 	o.field("DeveloperName", "string", Required|Indexed).Length = 80
 	o.audit()
+	s.SetGroup = o
 
 	o = s.add("PermissionSetGroupComponent", "0PM", Setup|NoUpdate|NeedsSetup|Unreplicated)
 	o.Unique = []*Field{

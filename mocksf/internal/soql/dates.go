@@ -9,9 +9,9 @@ import (
 )
 
 var (
-	namedPeriod = regexp.MustCompile(`^(LAST|THIS|NEXT)_(WEEK|MONTH|QUARTER|YEAR)$`)
-	countedRun  = regexp.MustCompile(`^(LAST|NEXT)_N_(DAY|WEEK|MONTH|QUARTER|YEAR)S:(\d{1,5})$`)
-	periodsAgo  = regexp.MustCompile(`^N_(DAY|WEEK|MONTH|QUARTER|YEAR)S_AGO:(\d{1,5})$`)
+	namedPeriod = regexp.MustCompile(`^(LAST|THIS|NEXT)_(WEEK|MONTH|(?:FISCAL_)?(?:QUARTER|YEAR))$`)
+	countedRun  = regexp.MustCompile(`^(LAST|NEXT)_N_(DAY|WEEK|MONTH|(?:FISCAL_)?(?:QUARTER|YEAR))S:(\d{1,5})$`)
+	periodsAgo  = regexp.MustCompile(`^N_(DAY|WEEK|MONTH|(?:FISCAL_)?(?:QUARTER|YEAR))S_AGO:(\d{1,5})$`)
 
 	synonyms = map[string]string{
 		"TODAY": "N_DAYS_AGO:0", "YESTERDAY": "N_DAYS_AGO:1", "TOMORROW": "NEXT_N_DAYS:1",
@@ -21,11 +21,14 @@ var (
 )
 
 // Span returns the time that a date or datetime literal covers, as [from, to).
-// Days are in UTC and weeks start on Sunday.
+// Days are in now's time zone, weeks start on Sunday and the fiscal year in January.
 func (l *Literal) Span(now time.Time) (from, to time.Time, err error) {
 	if l.Kind == RelativeDate {
 		unit, first, last, ok := relative(strings.ToUpper(l.Raw))
-		if !ok {
+		switch {
+		case currency.MatchString(l.Raw):
+			return from, to, fmt.Errorf("unexpected token: '%s'. %s", l.Raw, limitNote("currency literals"))
+		case !ok:
 			return from, to, fmt.Errorf("unexpected token: '%s'", l.Raw)
 		}
 		return periodStart(now, unit, first), periodStart(now, unit, last+1), nil
@@ -66,9 +69,8 @@ func relative(name string) (unit string, first, last int, ok bool) {
 }
 
 func periodStart(now time.Time, unit string, n int) time.Time {
-	now = now.UTC()
 	year, month, day := now.Date()
-	switch unit {
+	switch strings.TrimPrefix(unit, "FISCAL_") {
 	case "DAY":
 		day += n
 	case "WEEK":
@@ -80,5 +82,5 @@ func periodStart(now time.Time, unit string, n int) time.Time {
 	case "YEAR":
 		year, month, day = year+n, time.January, 1
 	}
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+	return time.Date(year, month, day, 0, 0, 0, 0, now.Location())
 }

@@ -26,6 +26,7 @@ var reserved = map[string]bool{
 
 var (
 	timePattern     = regexp.MustCompile(`^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d{1,3})?(Z|[+-]\d\d:?\d\d))?`)
+	clockPattern    = regexp.MustCompile(`^\d\d:\d\d:\d\d(\.\d{1,3})?Z`)
 	numberPattern   = regexp.MustCompile(`^[+-]?\d+(\.\d+)?`)
 	operatorPattern = regexp.MustCompile(`^(!=|<>|<=|>=|=|<|>)`)
 )
@@ -68,6 +69,9 @@ func (s *scanner) Next() (lexer.Token, error) {
 	}
 	if text := timePattern.FindString(rest); text != "" {
 		return s.take(tokenTime, text), nil
+	}
+	if clockPattern.MatchString(rest) {
+		return s.fail("unexpected token: '%.8s'. %s", rest, limitNote("time literals"))
 	}
 	if text := numberPattern.FindString(rest); text != "" {
 		return s.take(tokenNumber, text), nil

@@ -56,7 +56,7 @@ type Term struct {
 
 // Comparison tests a field against one value, a list or a subquery.
 type Comparison struct {
-	Field    Name      `parser:"@@"`
+	Field    Operand   `parser:"@@"`
 	Operator string    `parser:"( @(Operator | 'LIKE')"`
 	Value    *Literal  `parser:"@@"`
 	ListOp   string    `parser:"| @('NOT' 'IN' | 'IN' | 'INCLUDES' | 'EXCLUDES')"`
@@ -98,18 +98,22 @@ func Parse(text string) (*Query, error) {
 	if err == nil {
 		return q, nil
 	}
+	return nil, refusalOf(text, err).WithNote(noteLacking(text))
+}
+
+func refusalOf(text string, err error) *apierr.Error {
 	if refusal, ok := errors.AsType[*apierr.Error](err); ok {
-		return nil, refusal
+		return refusal
 	}
 	unexpected, ok := errors.AsType[*participle.UnexpectedTokenError](err)
 	switch {
 	case !ok:
-		return nil, apierr.New("MALFORMED_QUERY", "%v", err)
+		return apierr.New("MALFORMED_QUERY", "%v", err)
 	case unexpected.Unexpected.Pos.Offset == 0:
-		return nil, apierr.New("MALFORMED_QUERY", "unexpected token: %s", unexpected.Unexpected)
+		return apierr.New("MALFORMED_QUERY", "unexpected token: %s", unexpected.Unexpected)
 	}
 	token := unexpected.Unexpected
-	return nil, ErrorAt(text, token.Pos.Offset, "MALFORMED_QUERY", "unexpected token: '%s'", token)
+	return ErrorAt(text, token.Pos.Offset, "MALFORMED_QUERY", "unexpected token: '%s'", token)
 }
 
 // ErrorAt returns an error that points at a byte offset of the query, in

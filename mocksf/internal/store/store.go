@@ -49,6 +49,7 @@ type table struct {
 	states   []State
 	columns  []column
 	shuffled bool    // Ids do not ascend with position
+	apart    int     // rows that AddApart added
 	order    []int32 // positions by Id, if shuffled
 }
 
@@ -60,13 +61,6 @@ type column struct {
 	texts  map[string][]int32
 	newest []Cell
 }
-
-// An Id made here is the key prefix, a fixed tag, the table and the position.
-const (
-	idTag      = "Mk0"
-	idTableAt  = 6
-	idPosition = 9
-)
 
 // New returns an empty store for a linked schema.
 func New(s *schema.Schema) *Store {
@@ -87,37 +81,6 @@ func New(s *schema.Schema) *Store {
 	return st
 }
 
-// Add appends an empty row under a new Id.
-func (s *Store) Add(o *schema.Object) Ref {
-	t := &s.tables[o.Index]
-	id := sfid.Make(t.stem, len(t.ids))
-	// An org file exported from a mock may hold the very Id that is next.
-	for n := 0; s.given[id] != 0; n++ {
-		if other := sfid.Make(o.Prefix+"Mk1", len(s.given)+n); s.given[other] == 0 {
-			return s.AddAs(o, other)
-		}
-	}
-	return s.push(t, id)
-}
-
-// AddAs appends an empty row under an Id that no row has.
-func (s *Store) AddAs(o *schema.Object, id sfid.ID) Ref {
-	r := s.push(&s.tables[o.Index], id)
-	s.given[id] = r
-	return r
-}
-
-func (s *Store) push(t *table, id sfid.ID) Ref {
-	row := len(t.ids)
-	if row > 0 && sfid.Compare(id, t.ids[row-1]) < 0 {
-		t.shuffled = true
-	}
-	t.ids, t.states = append(t.ids, id), append(t.states, Gone)
-	r := makeRef(t.object.Index, row)
-	s.SetState(r, Live)
-	return r
-}
-
 // Refill replaces the rows of an object that nothing refers to with those that
 // fill adds. No rollback undoes it.
 func (s *Store) Refill(o *schema.Object, fill func()) {
@@ -126,16 +89,6 @@ func (s *Store) Refill(o *schema.Object, fill func()) {
 	s.depth = 0
 	fill()
 	s.depth = depth
-}
-
-// Find returns the row that has or had the Id, or zero.
-func (s *Store) Find(id sfid.ID) Ref {
-	if i, row := id.Number(idTableAt, idPosition), id.Number(idPosition, len(id)); i >= 0 && i < len(s.tables) {
-		if ids := s.tables[i].ids; row >= 0 && row < len(ids) && ids[row] == id {
-			return makeRef(i, row)
-		}
-	}
-	return s.given[id]
 }
 
 // ID returns the row's Id.
