@@ -178,8 +178,12 @@ func (r *reader) start(total int) {
 
 // deliver hands on rows that are laid end to end.
 func (r *reader) deliver(values []string) error {
+	see := r.client.observer.Load()
 	for row := range slices.Chunk(values, len(r.query.Fields)) {
 		r.rows++
+		if see != nil {
+			(*see)(r.query, row)
+		}
 		if r.query.Row == nil {
 			continue
 		}

@@ -104,6 +104,7 @@ verify, test); 3 some rows failed, were put off or are not in the ledger;
 		newVerifyCommand(a),
 		newTestCommand(a),
 		newInitCommand(a),
+		newSnapshotCommand(a),
 		newDemoCommand(),
 		newMockCommand(),
 		newVersionCommand(),

@@ -104,6 +104,7 @@ func TestReleasedJSON(t *testing.T) {
 	s.run(0, "init --from Access__c")
 	noError(t, os.Remove(strings.TrimSuffix(s.config, "yaml")+"draft.yaml"))
 	s.run(0, "init")
+	s.run(0, "snapshot --anonymize --out "+filepath.Join(filepath.Dir(s.config), "snapshot.json"))
 	s.run(2, "test")
 	s.run(2, "verify")
 	s.run(0, "adopt")
