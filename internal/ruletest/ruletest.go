@@ -97,9 +97,9 @@ func (r *run) on(ctx context.Context, date time.Time, results []*Result) (err er
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(stateDir)) }()
-	e, err := sandbox(*r.cfg, mock, stateDir, now)
+	e, err := sandbox(ctx, *r.cfg, mock, stateDir, now)
 	if err != nil {
-		return err
+		return fmt.Errorf("the pass over %s: %w", r.orgFile, err)
 	}
 	keys, err := resolve(ctx, e, results)
 	if err != nil {
