@@ -37,6 +37,12 @@ func (o *Org) duplicateOf(r store.Ref, f *schema.Field, target store.Ref) store.
 	return 0
 }
 
+// repeatsPair reports whether r is a junction's row whose pair another live row has.
+func (o *Org) repeatsPair(r store.Ref) bool {
+	unique := o.Object(r).Unique
+	return unique != nil && o.duplicateOf(r, unique[0], o.Ref(r, unique[0])) != 0
+}
+
 // insertOver answers an insert whose pair a junction has already. On an account or
 // opportunity team it updates that row. It returns zero if the insert can go ahead.
 func (s *Session) insertOver(obj *schema.Object, values assignments) (store.Ref, error) {

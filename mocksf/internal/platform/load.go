@@ -153,7 +153,7 @@ func (l *Loader) complete(r store.Ref) error {
 	if obj == o.Schema.Assignment && o.refNamed(r, "PermissionSetId") == 0 && o.refNamed(r, "PermissionSetGroupId") == 0 {
 		return errors.New("PermissionSetId is missing")
 	}
-	if obj.Unique != nil && o.duplicateOf(r, obj.Unique[0], o.Ref(r, obj.Unique[0])) != 0 && !obj.Has(schema.SkipsBin) {
+	if o.repeatsPair(r) && !obj.Has(schema.SkipsBin) {
 		return fmt.Errorf("another row has the same %s and %s", obj.Unique[0].Name, obj.Unique[1].Name)
 	}
 	if obj == o.Schema.User {

@@ -94,7 +94,7 @@ func (o *Org) revive(r, root store.Ref, restored []store.Ref) []store.Ref {
 			continue
 		}
 		for _, child := range slices.Collect(o.Pointing(f, r)) {
-			if o.State(child) == store.Deleted && o.bin[child].root == root && o.missingParent(child) == 0 {
+			if o.State(child) == store.Deleted && o.bin[child].root == root && o.missingParent(child) == 0 && !o.repeatsPair(child) {
 				restored = o.revive(child, root, restored)
 			}
 		}
