@@ -37,11 +37,11 @@ func (e ending) uses(f *sfclient.Field) bool {
 }
 
 func (c *candidate) ending() (e ending) {
-	for _, f := range fieldsOf(c.Object, "boolean") {
+	for _, f := range fieldsOf(c.Object, "boolean", "picklist") {
 		e.filters = append(e.filters, c.checkboxFilter(f)...)
 	}
 	for _, f := range choices(c.Object) {
-		if c.isStatus(f) {
+		if c.isStatus(f) && !e.uses(f) {
 			e.filters = append(e.filters, c.statusFilter(f)...)
 		}
 	}
@@ -55,16 +55,33 @@ func (c *candidate) aboutItself(p phrase) bool {
 	return p.only(nameOf(c.Name), liveWords, approvedWords, endedWords, waitingWords, notWords, startWords, endWords, statusWords, fillerWords, grantWords, personWords)
 }
 
+// checkboxFilter also takes a picklist of Yes and No.
 func (c *candidate) checkboxFilter(f *sfclient.Field) []filter {
 	p := called(f, liveWords, approvedWords, endedWords, waitingWords)
 	if p == nil || !f.Filterable || !c.aboutItself(p) {
 		return nil
 	}
+	inverted := (p.has(endedWords) || p.has(waitingWords)) != p.has(notWords)
+	if f.Type == "picklist" {
+		return answerFilter(f, inverted)
+	}
 	value, why := "true", "a checkbox that is set while a grant is in force"
-	if (p.has(endedWords) || p.has(waitingWords)) != p.has(notWords) {
+	if inverted {
 		value, why = "false", "a checkbox that is set when a grant is not in force"
 	}
 	return []filter{{field: f, condition: f.Name + " = " + value, why: why, passing: []string{value}}}
+}
+
+func answerFilter(f *sfclient.Field, inverted bool) []filter {
+	values := textsOf(f.PicklistValues)
+	yes := slices.IndexFunc(values, func(text string) bool { return phraseOf(text).has(yesWords) })
+	if len(values) != 2 || yes < 0 || !phraseOf(values[1-yes]).has(noWords) {
+		return nil
+	}
+	if inverted {
+		return []filter{{field: f, condition: f.Name + " != " + sfclient.Quote(values[yes]), why: "a picklist that says when a grant is not in force"}}
+	}
+	return []filter{{field: f, condition: f.Name + " = " + sfclient.Quote(values[yes]), why: "a picklist that says whether a grant is in force", passing: values[yes : yes+1]}}
 }
 
 func (c *candidate) byState(f *sfclient.Field) map[state][]string {

@@ -42,7 +42,7 @@ func (d draft) Condition() string {
 	return quote(text)
 }
 
-var plainCondition = regexp.MustCompile(`^\w[\pL\w '(),=>-]*$`)
+var plainCondition = regexp.MustCompile(`^\w[\pL\w '(),=!>-]*$`)
 
 // comment gives a sentence as comment lines of a rule.
 func comment(text string) string {

@@ -103,6 +103,9 @@ func (o Options) login() (*login, error) {
 
 // draft surveys the org, and gives the rule for the object that is chosen.
 func (o Options) draft(ctx context.Context, client *sfclient.Client, r *Result) (*guess, error) {
+	if _, err := client.Login(ctx); err != nil {
+		return nil, err
+	}
 	s := &surveyor{client, describes{}}
 	ranked, err := s.survey(ctx, strings.TrimSpace(o.From))
 	if err != nil {

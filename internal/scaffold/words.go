@@ -18,7 +18,7 @@ var (
 	grantWords = vocabulary(`access* member* team* role roles shar* permission* assign* particip* relation* staff crew seat grant delegat* affiliat*
 		*zugriff* *zugang* *mitglied* *rolle *zuordnung *zuweisung *berechtigung *mitarbeiter *teilnehmer *team
 		acces membre* equipe habilitation* affectation* acceso* miembro* equipo asignacion* rol membro* ruolo acesso* *toegang* lid *lidmaatschap *メンバー* *権限*`)
-	roleWords = vocabulary(`role roles access level permission* position function capacity privilege* rights responsibility
+	roleWords = vocabulary(`role roles access level permission* position title rank function capacity privilege* rights responsibility
 		*rolle *rollen *funktion *stufe *berechtigung *zugriff* fonction niveau droit* acces rol cargo puesto nivel permiso* acceso
 		ruolo livello funcao papel acesso functie *役割* *役職* *権限*`)
 	statusWords = vocabulary(`*status state stage *zustand statut etat estado estatus situacion stato situacao *状態* *状況* *ステータス*`)
@@ -31,17 +31,19 @@ var (
 	liveWords     = vocabulary(`active activated enabled current valid live aktiv aktiviert gultig gueltig aktuell actif valide activo activa vigente attivo attiva ativo ativa actief geldig *有効*`)
 	approvedWords = vocabulary(`approved accepted confirmed granted enrolled genehmigt bestatigt bestaetigt approuve* accepte* confirme* aprobad* confirmad* approvat* aprovad* goedgekeurd *承認済*`)
 	endedWords    = vocabulary(`inactiv* deactivated disabled revoked terminated ended expired suspended cancel*ed removed deleted archived former ex left resigned retired
-		departed lapsed blocked locked frozen rejected declined denied withdrawn closed offboarded invalid past alumni
+		departed lapsed blocked locked frozen rejected declined denied withdrawn closed offboarded invalid past previous prior outgoing emeritus alumn*
 		inaktiv deaktiviert gesperrt widerrufen beendet abgelaufen gekundigt gekuendigt ausgeschieden ausgetreten ehemalig* entzogen abgelehnt ungultig ungueltig
 		inactif desactive* revoque* termine terminee expire expiree suspendu* resilie* ancien* refuse* baja revocad* terminad* finalizad* caducad* suspendid* cancelad* bloquead*
 		inattiv* cessat* scadut* sospes* revocato revocata inativ* revogad* encerrad* inactief ingetrokken beeindigd verlopen geblokkeerd *無効* *退会* *退職* *停止*`)
 	waitingWords = vocabulary(`pending draft invited requested applied applicant submitted awaiting prospective planned future hold paused leave
 		beantragt ausstehend eingeladen entwurf geplant ruhend attente brouillon pendiente borrador solicitad* attesa bozza pendente aangevraagd *申請* *保留*`)
+	yesWords = vocabulary(`yes y true ja oui si sim はい`)
+	noWords  = vocabulary(`no n false nein non nee nao いいえ`)
 	notWords = vocabulary(`no non not none never without nicht kein* ohne pas aucun* sans sin ningun* nessun* nao sem niet geen *なし*`)
 
 	startWords = vocabulary(`start* begin* from since effective join* granted hire* activation commence*
 		*beginn von ab seit eintritt* debut depuis entree inicio desde alta inizio dal vanaf ingang* *開始*`)
-	endWords = vocabulary(`end ends ended enddate until till to through thru expir* terminat* revo* left leav* exit* depart departure resign* cancel* deactivat* removed offboard*
+	endWords = vocabulary(`end ends ended enddate until till to through thru expir* terminat* revo* left leav* exit* depart departure separat* resign* suspen* lapse* cancel* deactivat* removed offboard*
 		*ende enddatum bis ablauf* austritt* kundigung* kuendigung* widerruf* fin jusqu* sortie echeance resiliation hasta baja vencimiento caducidad
 		fine scadenza cessazione fim ate termino eind* tot verval* *終了* *期限*`)
 	// fillerWords add nothing to what the name of a checkbox or a date says.
