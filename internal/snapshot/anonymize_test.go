@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -48,5 +49,16 @@ func TestValuesStayAlike(t *testing.T) {
 		if got := of(value); !strings.HasPrefix(got, start) {
 			t.Errorf("%q: got %q, want it to start with %q", value, got, start)
 		}
+	}
+}
+
+// The mock makes a user's name from its parts, so a whole name cannot stay while they are replaced.
+func TestAChangedPlanIsRefused(t *testing.T) {
+	in := installFrom(t, "testdata")
+	in.cfg.Rules[3].Where = "Name = 'Ilse Quistorp' OR LastName = 'Yilmazer'"
+	in.cfg.Rules[3].Grantees[0] = config.Grantee{Kind: config.Manager, Field: "Id"}
+	in.plansAlike(Options{})
+	if _, err := Take(t.Context(), in.engine(), Options{Anonymize: true}); !strings.Contains(fmt.Sprint(err), "--anonymize would change what the rules give") {
+		t.Errorf("got %v", err)
 	}
 }

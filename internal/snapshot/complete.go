@@ -20,8 +20,13 @@ type link struct {
 	only func(row []string) bool
 }
 
-// memberLinks brings a group's members along with it.
-func (c *copier) memberLinks() (links []link) {
+// links gives the semi-joins' links, and those that bring along a group's members and a
+// contact's direct relation. The mock would make up an active one.
+func (c *copier) links() []link {
+	links := slices.Clone(c.joins)
+	if t := c.tables["Contact"]; t != nil && c.tables["AccountContactRelation"] != nil {
+		links = append(links, link{from: t, key: "Id", object: "AccountContactRelation", field: "ContactId", where: "IsDirect = true"})
+	}
 	if t := c.tables["Group"]; t != nil {
 		listed := func(row []string) bool { return slices.Contains([]string{"Regular", "Queue"}, t.value(row, "Type")) }
 		links = append(links, link{from: t, key: "Id", object: "GroupMember", field: "GroupId", only: listed})
@@ -57,7 +62,7 @@ func (c *copier) complete(ctx context.Context) error {
 			}
 		}
 		clear(c.wanted)
-		for _, l := range append(c.memberLinks(), c.joins...) {
+		for _, l := range c.links() {
 			queries = append(queries, c.follow(ctx, l, done)...)
 		}
 		if queries == nil {

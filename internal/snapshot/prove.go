@@ -1,14 +1,13 @@
 package snapshot
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"net/http"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
@@ -42,9 +41,10 @@ func onMock(e *engine.Engine, data []byte, use func(*engine.Engine) error) (err 
 
 // prove loads the file into the mock, and warns where the rules see something else there
 // than in the org. It gives the plan, or nil if the mock cannot make one.
-func (c *copier) prove(ctx context.Context, e *engine.Engine, data []byte, partial bool) (plan []string, err error) {
+func (c *copier) prove(ctx context.Context, e *engine.Engine, data []byte, partial bool) (plan *engine.Pass, err error) {
 	err = onMock(e, data, func(copied *engine.Engine) error {
-		if plan, err = planOf(ctx, copied); err != nil {
+		if plan, err = copied.Run(ctx, reconcile.Request{DryRun: true}); err != nil {
+			plan = nil
 			// No condition has been sent to the org yet, and it may refuse one too.
 			if c.model.Blame(ctx, &sfclient.APIError{Status: http.StatusBadRequest}) {
 				return c.model.Findings.Blocking()
@@ -107,41 +107,33 @@ func (c *copier) compareCounts(ctx context.Context, mock *sfclient.Client, parti
 	return nil
 }
 
-// planOf gives a plan's entries, sorted, without the texts that anonymizing replaces.
-func planOf(ctx context.Context, e *engine.Engine) (entries []string, err error) {
-	pass, err := e.Run(ctx, reconcile.Request{DryRun: true})
-	if err != nil {
-		return nil, err
+// fingerprint stands for a plan, without the texts that anonymizing replaces.
+func fingerprint(pass *engine.Pass) (sum uint64) {
+	add := func(entry any) {
+		hash := fnv.New64a()
+		_ = json.NewEncoder(hash).Encode(entry) // The entries are plain values, and a hash cannot fail to write.
+		sum += hash.Sum64()
 	}
-	var text bytes.Buffer
-	if err := report.JSON(&text, pass, func(string) string { return "" }); err != nil {
-		return nil, err
-	}
-	var plan struct {
-		Changes, Held, Deferred, Failed, Skipped []struct {
-			Op, Cause, Object, Record, Grantee, Group, Reason, Level, Rule, Source string
-			Children                                                               map[string]string
+	for _, status := range []reconcile.Status{reconcile.Done, reconcile.Held, reconcile.Failed, reconcile.Deferred, reconcile.Skipped} {
+		for entry := range report.Entries(pass, status) {
+			add(entry)
 		}
 	}
-	if err := json.Unmarshal(text.Bytes(), &plan); err != nil {
-		return nil, err
+	for _, skip := range pass.Skipped {
+		skip.Value = ""
+		add(skip)
 	}
-	entries = []string{}
-	for _, entry := range slices.Concat(plan.Changes, plan.Held, plan.Deferred, plan.Failed, plan.Skipped) {
-		entries = append(entries, fmt.Sprint(entry))
-	}
-	slices.Sort(entries)
-	return entries, nil
+	return sum
 }
 
 // provePlan refuses an anonymized file whose plan is not the one that is wanted, if one is.
-func provePlan(ctx context.Context, e *engine.Engine, data []byte, want []string) error {
+func provePlan(ctx context.Context, e *engine.Engine, data []byte, want *engine.Pass) error {
 	return onMock(e, data, func(copied *engine.Engine) error {
 		if want == nil {
 			return nil
 		}
-		got, err := planOf(ctx, copied)
-		if err == nil && !slices.Equal(got, want) {
+		got, err := copied.Run(ctx, reconcile.Request{DryRun: true})
+		if err == nil && fingerprint(got) != fingerprint(want) {
 			return errors.New("--anonymize would change what the rules give, since they compare names in a way that it cannot keep; nothing was written")
 		}
 		return err

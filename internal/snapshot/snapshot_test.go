@@ -173,3 +173,28 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 		}
 	}
 }
+
+// The mock makes a contact's direct relation if the file has none, and makes it active.
+func TestAnEndedDirectRelationStaysEnded(t *testing.T) {
+	in := install(t, []byte(`
+salesforce: {url: "${SF_URL}", auth: {client_id: syncd, client_secret: x}}
+rules:
+  - name: related
+    from: AccountContactRelation
+    where: IsActive = true
+    grantee: {contact: ContactId}
+    level: Read
+    anchor: {field: AccountId}
+    share: [{object: Account}]
+`), []byte(`{
+  "clients": [{"id": "syncd", "secret": "x", "user": "005000000000001"}], "permissions": {"005000000000001": ["ModifyAllData", "ManageUsers"]},
+  "records": {
+    "User": [{"Id": "005000000000001"}, {"Id": "005000000000002", "UserType": "PowerPartner", "ContactId": "003000000000001"}],
+    "Account": [{"Id": "001000000000001"}, {"Id": "001000000000002"}, {"Id": "001000000000003"}],
+    "Contact": [{"Id": "003000000000001", "AccountId": "001000000000001"}],
+    "AccountContactRelation": [
+      {"AccountId": "001000000000001", "ContactId": "003000000000001", "IsDirect": true, "IsActive": false},
+      {"AccountId": "001000000000002", "ContactId": "003000000000001"}]}}`))
+	in.plansAlike(Options{MostSpare: 1})
+	in.plansAlike(Options{Records: []mapping.ID{id("001000000000001"), id("001000000000002")}})
+}
