@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -52,6 +53,7 @@ var granteeKeys = []string{
 	string(User), string(Contact), string(Group), string(Queue), string(Role),
 	string(RoleAndInternalSubordinates), string(RoleAndSubordinates),
 	string(PortalUsers), string(Manager), string(Managers),
+	string(UserOrGroup), string(Territory), string(TerritoryAndSubordinates), "through",
 }
 
 func readGrantees(v value) []Grantee {
@@ -65,9 +67,18 @@ func readGrantees(v value) []Grantee {
 	var grantees []Grantee
 	for _, m := range maps {
 		f := m.fields(granteeKeys...).notEmpty(want)
-		for _, key := range f.order {
-			v.r.keyLines[fmt.Sprintf("grantee[%d]", len(grantees))] = f.get(key).line
+		first, keys := len(grantees), []string{}
+		for _, key := range slices.DeleteFunc(f.order, func(key string) bool { return key == "through" }) {
+			at := fmt.Sprintf("grantee[%d]", len(grantees))
+			v.r.keyLines[at], keys = f.get(key).line, append(keys, at)
 			grantees = append(grantees, readGrantee(GranteeKind(key), f.get(key)))
+		}
+		through := readThrough(f.get("through"), keys...)
+		for i := first; i < len(grantees); i++ {
+			grantees[i].Through = through
+		}
+		if through != nil && len(f.node.pairs) == 1 {
+			f.get("through").failf("has no grantee beside it; put it in the same map as one, as in {user: Account__c, through: …}")
 		}
 	}
 	return grantees

@@ -17,11 +17,12 @@ func readTargets(v value, source LevelSource) []Target {
 
 func readTarget(v value, source LevelSource) Target {
 	v.noteLine()
-	f := v.fields("object", "match", "where", "max_level", "reason", "children")
+	f := v.fields("object", "through", "match", "where", "max_level", "reason", "children")
 	children := f.get("children")
 	t := Target{
 		Line:     v.line,
 		Object:   f.get("object").required().objectName(),
+		Through:  readThrough(f.get("through"), v.path[strings.Index(v.path, ".")+1:]),
 		Match:    f.get("match").fieldPath("Id", wantPath),
 		Where:    f.get("where").condition(),
 		MaxLevel: f.get("max_level").grantLevel(Edit),

@@ -37,7 +37,7 @@ type Rule struct {
 	Line int
 	// KeyLines gives the line of each key that the file has, by its path within the
 	// rule, such as "share[0].where". "grantee[i]" stands for the ith of Grantees,
-	// and "level.map[key]" for a key of Level.Map.
+	// "level.map[key]" for a key of Level.Map, and "through[i]" for a step.
 	KeyLines map[string]int
 	// Paused leaves the rule's rows as they are.
 	Paused bool
@@ -68,6 +68,9 @@ const (
 	PortalUsers                 GranteeKind = "portal_users"
 	Manager                     GranteeKind = "manager"
 	Managers                    GranteeKind = "managers"
+	UserOrGroup                 GranteeKind = "user_or_group"
+	Territory                   GranteeKind = "territory"
+	TerritoryAndSubordinates    GranteeKind = "territory_and_subordinates"
 )
 
 // Grantee says who gets access. Exactly one of Field and Name is set.
@@ -77,6 +80,8 @@ type Grantee struct {
 	Field string
 	// Name is a fixed name or Id.
 	Name string
+	// Through, if set, leads from that value to the ones that Kind is about.
+	Through *Through
 }
 
 // LevelSource is a fixed level, or a field and what its values mean.
@@ -105,7 +110,7 @@ const (
 
 // Anchor picks the records that a grant is about.
 type Anchor struct {
-	// Field is a lookup or parent path, or "Id" for the source row itself.
+	// Field is a field or parent path, or "Id" for the source row itself.
 	Field  string
 	Expand Expand
 	// Parent is the self-lookup of the anchor's object.
@@ -139,7 +144,9 @@ type Target struct {
 	// Line is where the entry starts in the file.
 	Line   int
 	Object string
-	// Match is the field or parent path that must hold an anchored record.
+	// Through, if set, leads from the anchored records to other values.
+	Through *Through
+	// Match is the field or parent path that must hold an anchored record, or one of those values.
 	Match    string
 	Where    string
 	MaxLevel Level

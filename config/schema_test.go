@@ -51,6 +51,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 		"/$defs/rule":            "rules: [" + x + "]",
 		"/$defs/grantees":        withRule("grantee: " + x),
 		"/$defs/grantee/anyOf/1": withRule("grantee: {group: " + x + "}"),
+		"/$defs/step":            target("through: " + x),
 		"/$defs/anchor":          withRule("anchor: " + x),
 		"/$defs/target":          withRule("share: [" + x + "]"),
 
@@ -110,6 +111,8 @@ func TestSchemaAndReaderAgreeOnSamples(t *testing.T) {
 			withRule("anchor: {climb: root, parent: Parent__c}"),
 			withRule("anchor: {expand: ancestors, depth: 0}"),
 			withRule("grantee: {user: a.b.c.d.e.f}"),
+			withRule("grantee: {user: A, contact: A, through: {object: B, match: C, field: D, where: E = 1}}"),
+			withRule("share: [{object: A, through: [{object: B, match: C, field: D}, {object: B, match: D, field: C}]}]"),
 		},
 		false: {
 			login,
@@ -130,6 +133,10 @@ func TestSchemaAndReaderAgreeOnSamples(t *testing.T) {
 			withRule("level: None"),
 			withRule("level: {field: A, map: {a: All}}"),
 			withRule("grantee: []"),
+			withRule("grantee: {through: {object: B, match: C, field: D}}"),
+			withRule("grantee: {user: A, through: []}"),
+			withRule("share: [{object: A, through: {object: B, match: C}}]"),
+			withRule("share: [{object: A, through: [" + strings.Repeat("{object: B, match: C, field: D}, ", 6) + "]}]"),
 			withRule("grantee: {user: a.b.c.d.e.f.g}"),
 			withRule("anchor: {depth: 1}"),
 			withRule("anchor: {expand: none, parent: A}"),

@@ -3,9 +3,9 @@
 //
 // Each rule goes through three steps:
 //
-//	source rows → grants (grantee, level, anchor)   grant.go, directory.go, userset.go
+//	source rows → grants (grantee, level, anchor)   grant.go, directory.go, userset.go, junction.go
 //	anchor      → the records it expands to         tree.go
-//	records     → a row on each record that matches target.go
+//	records     → a row on each record that matches target.go, through.go
 //
 // Rows with one key merge at their highest levels, so no result depends on the
 // order of rules or records.
@@ -117,7 +117,7 @@ func (r *ruleRun) skip(s Skip) {
 
 func (r *ruleRun) apply() {
 	for i, records := range r.Targets {
-		r.targets = append(r.targets, newTargetRun(r, &r.Share[i], records))
+		r.targets = append(r.targets, newTargetRun(r, &r.Share[i], records, stepsAt(r.TargetSteps, i)))
 	}
 	grants := r.grants()
 	if r.ViaGroup {

@@ -1,6 +1,8 @@
 package mapping
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -14,6 +16,22 @@ var groupTypes = map[config.GranteeKind]string{
 	config.Role:                        "Role",
 	config.RoleAndInternalSubordinates: "RoleAndSubordinatesInternal",
 	config.RoleAndSubordinates:         "RoleAndSubordinates",
+	config.Territory:                   "Territory",
+	config.TerritoryAndSubordinates:    "TerritoryAndSubordinates",
+}
+
+// systemTypes is the types of the groups that Salesforce keeps of all users of some kind.
+var systemTypes = []string{"Organization", "PRMOrganization", "AllCustomerPortal"}
+
+// GroupTypes gives the types of group among which a kind of grantee is found by name.
+func GroupTypes(kind config.GranteeKind) []string {
+	if kind == config.Group || kind == config.UserOrGroup {
+		return append([]string{groupTypes[config.Group]}, systemTypes...)
+	}
+	if groupType, ok := groupTypes[kind]; ok {
+		return []string{groupType}
+	}
+	return nil
 }
 
 // directory finds the users and groups that a grantee's value stands for. Each
@@ -38,14 +56,18 @@ func newDirectory(in Input) *directory {
 		groupNames: sync.OnceValue(func() names {
 			n := names{}
 			for _, g := range in.Groups {
-				n.add(g.Type, g.DeveloperName, g.Name, g.ID)
+				if slices.Contains(systemTypes, g.Type) {
+					n.add(system, g.DeveloperName, "", g.ID)
+				} else {
+					n.add(g.Type, g.DeveloperName, g.Name, g.ID)
+				}
 			}
 			return n
 		}),
 		roleNames: sync.OnceValue(func() names {
 			n := names{}
 			for _, r := range in.Roles {
-				n.add("", r.DeveloperName, r.Name, r.ID)
+				n.add(strconv.FormatBool(r.Territory), r.DeveloperName, r.Name, r.ID)
 			}
 			return n
 		}),
@@ -74,6 +96,9 @@ func fold(text string) string { return strings.ToLower(strings.TrimSpace(text)) 
 // names finds groups or roles by developer name or, failing that, by label.
 type names map[name][]ID
 
+// system is the kind of a system group's name.
+const system = "system"
+
 type name struct {
 	kind, text string
 	label      bool
@@ -99,6 +124,18 @@ func (n names) find(kind, text string) (ID, Cause) {
 	return ID{}, ambiguousGrantee
 }
 
+// parts gives the values in a field that holds several. A fixed name is always one.
+func (d *directory) parts(grantee config.Grantee, value string) []string {
+	parts := split(value, granteeSeparators, func(whole string) (known bool) {
+		d.resolve(grantee.Kind, whole, func(_ ID, cause Cause) { known = cause != unknownGrantee })
+		return known || grantee.Name != ""
+	})
+	if parts == nil {
+		return []string{""}
+	}
+	return parts
+}
+
 // resolve calls found for each user or group that value stands for, with a
 // cause if it cannot be shared with. When value stands for nobody, it calls
 // found once with the zero ID and the cause.
@@ -109,6 +146,11 @@ func (d *directory) resolve(kind config.GranteeKind, value string, found func(ID
 		return
 	}
 	id, _ := ParseID(value) // What is no Id is tried as a name.
+	if kind == config.UserOrGroup {
+		if kind = config.Group; d.user(id, value) != nil {
+			kind = config.User
+		}
+	}
 	if groupType, ok := groupTypes[kind]; ok {
 		found(d.group(kind, groupType, id, value))
 		return
@@ -130,11 +172,16 @@ func (d *directory) group(kind config.GranteeKind, groupType string, id ID, valu
 				return id, ""
 			}
 		}
-		return d.groupNames().find(groupType, value)
+		id, cause := d.groupNames().find(groupType, value)
+		if cause == unknownGrantee && kind == config.Group {
+			return d.groupNames().find(system, value)
+		}
+		return id, cause
 	}
 	if len(d.byRole()[id]) == 0 {
 		var cause Cause
-		if id, cause = d.roleNames().find("", value); cause != "" {
+		territory := kind == config.Territory || kind == config.TerritoryAndSubordinates
+		if id, cause = d.roleNames().find(strconv.FormatBool(territory), value); cause != "" {
 			return ID{}, cause
 		}
 	}

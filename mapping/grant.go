@@ -3,6 +3,7 @@ package mapping
 import (
 	"cmp"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -54,6 +55,12 @@ func (r *ruleRun) grants() []grant {
 		top = r.tree.climb(r.tree.stops(r.Rule))
 	}
 	grants, sets := make([]grant, 0, len(r.Sources)), newUserSets(r.people)
+	junctions := make([]*junction, len(r.Grantees))
+	for j, grantee := range r.Grantees {
+		if steps := stepsAt(r.GranteeSteps, j); steps != nil {
+			junctions[j] = newJunction(r.people, grantee.Kind, steps)
+		}
+	}
 	for i := range r.Sources {
 		source := &r.Sources[i]
 		if !now.admits(source) {
@@ -63,31 +70,60 @@ func (r *ruleRun) grants() []grant {
 		if level == config.None {
 			continue
 		}
-		anchor := r.anchor(source, top)
-		if anchor == noNode {
-			continue
+		if source.Anchor.IsZero() {
+			r.skip(Skip{Cause: emptyAnchor, Source: source.ID})
 		}
-		for j, grantee := range r.Grantees {
-			if set := sets.find(grantee.Kind, source.Grantees[j]); set != nil {
-				set.add(source.ID, grant{source: source.ID, anchor: anchor, level: level, toSet: true})
-				if set.looped {
-					r.skip(Skip{Cause: loop, Source: source.ID, Value: source.Grantees[j]})
+		for id := range source.Anchors() {
+			g := grant{source: source.ID, anchor: r.anchor(source.ID, id, top), level: level}
+			for j := 0; j < len(r.Grantees) && g.anchor != noNode; j++ {
+				if junctions[j] == nil {
+					grants = r.appendGrants(grants, g, r.Grantees[j], source.Grantees[j], sets)
+				} else if set := junctions[j].find(source.ID, source.Grantees[j], sets); set != nil {
+					set.grant(g)
 				}
-				continue
 			}
-			r.people.resolve(grantee.Kind, source.Grantees[j], func(id ID, cause Cause) {
-				switch {
-				case cause == "":
-					grants = append(grants, grant{grantee: id, source: source.ID, anchor: anchor, level: level})
-				case id.IsZero():
-					r.skip(Skip{Cause: cause, Source: source.ID, Value: source.Grantees[j]})
-				default:
-					r.skip(Skip{Cause: cause, Source: source.ID, Grantee: id})
-				}
-			})
+		}
+	}
+	for _, j := range slices.DeleteFunc(junctions, func(j *junction) bool { return j == nil }) {
+		for _, skip := range j.skips() {
+			r.skip(skip)
 		}
 	}
 	return r.appendSetGrants(grants, sets)
+}
+
+// appendGrants gives g to whom a value stands for, or to their set.
+func (r *ruleRun) appendGrants(grants []grant, g grant, grantee config.Grantee, value string, sets *userSets) []grant {
+	parts := []string{value}
+	if strings.ContainsAny(value, ",;") {
+		parts = r.people.parts(grantee, value)
+	}
+	for _, part := range parts {
+		if set := sets.find(grantee.Kind, part); set != nil {
+			if set.grant(g); set.looped {
+				r.skip(Skip{Cause: loop, Source: g.source, Value: part})
+			}
+			continue
+		}
+		r.people.resolve(grantee.Kind, part, func(id ID, cause Cause) {
+			if cause == "" {
+				grants = append(grants, grant{grantee: id, source: g.source, anchor: g.anchor, level: g.level})
+				return
+			}
+			skip := skipOf(id, part, cause)
+			skip.Source = g.source
+			r.skip(skip)
+		})
+	}
+	return grants
+}
+
+// skipOf names a grantee that gets nothing, or else the value that stands for none.
+func skipOf(grantee ID, value string, cause Cause) Skip {
+	if grantee.IsZero() {
+		return Skip{Cause: cause, Value: value}
+	}
+	return Skip{Cause: cause, Grantee: grantee}
 }
 
 // level gives the highest level of the source's values. The whole text is tried
@@ -110,21 +146,19 @@ func (r *ruleRun) level(source *Source) config.Level {
 	return highest
 }
 
-// anchor gives the source's anchor after any climb, or noNode.
-func (r *ruleRun) anchor(source *Source, top []node) node {
-	n := r.tree.find(source.Anchor)
+// anchor gives a source's anchor after any climb, or noNode.
+func (r *ruleRun) anchor(source, anchor ID, top []node) node {
+	n := r.tree.find(anchor)
 	switch {
-	case n == noNode:
-		r.skip(Skip{Cause: emptyAnchor, Source: source.ID})
 	case !r.Anchor.Climb:
 	case top[n] != noNode:
 		return top[n]
 	case r.Anchor.ClimbUntil != "":
-		r.skip(Skip{Cause: noClimbStop, Source: source.ID, Record: source.Anchor})
+		r.skip(Skip{Cause: noClimbStop, Source: source, Record: anchor})
 		return noNode
 	default:
 		// Only a loop has no root. The anchor stays where it is.
-		r.skip(Skip{Cause: loop, Source: source.ID, Record: source.Anchor})
+		r.skip(Skip{Cause: loop, Source: source, Record: anchor})
 	}
 	return n
 }

@@ -30,11 +30,17 @@ type Rule struct {
 	Stops []ID
 	// Targets holds, for each entry of Share, the records that pass its where.
 	Targets [][]Record
+	// TargetSteps holds, for each entry of Share, the steps from the anchored records to the Match
+	// of its records, and GranteeSteps, for each of Grantees, those from a source's value to the
+	// grantee's. Either may be shorter than its list, where the rest have no steps.
+	TargetSteps, GranteeSteps []Steps
 }
 
 // Source is one row of a rule's From object.
 type Source struct {
 	ID, Anchor ID
+	// Values is the text of an anchor that is no lookup. Anchor is the ValueID of the first.
+	Values []string
 	// Grantees holds one value for each of the rule's grantees.
 	Grantees []string
 	Level    string
@@ -74,8 +80,8 @@ type User struct {
 	Active                        bool
 }
 
-// Group is a public group, a queue, or a group that stands for the role
-// Related.
+// Group is a public group, a queue, a system group, or a group that stands for the role or
+// territory Related.
 type Group struct {
 	ID, Related               ID
 	Type, Name, DeveloperName string
@@ -83,10 +89,11 @@ type Group struct {
 	Managed bool
 }
 
-// Role is a role in the role hierarchy.
+// Role is a role in the role hierarchy, or a territory.
 type Role struct {
 	ID                  ID
 	Name, DeveloperName string
+	Territory           bool
 }
 
 // clock is one moment, in the two forms that validity fields have.

@@ -21,6 +21,8 @@ type ManagedGroup struct {
 	Rule          string
 	Anchor        ID
 	Level         config.Level
+	// Value is the text of an anchor that is no record, for the label of a new group.
+	Value string
 }
 
 var (
@@ -49,7 +51,14 @@ func (r *ruleRun) viaGroups(grants []grant) []grant {
 		level  config.Level
 	}
 	stem := groupStem(r.Name)
-	taken := map[seat]int{}
+	taken, values := map[seat]int{}, map[ID]string{}
+	for i := range r.Sources {
+		for _, value := range r.Sources[i].Values {
+			if id := ValueID(value); id.IsValue() && (values[id] == "" || value < values[id]) {
+				values[id] = value
+			}
+		}
+	}
 	var out []grant
 	for _, g := range grants {
 		if g.grantee.IsGroup() {
@@ -60,7 +69,7 @@ func (r *ruleRun) viaGroups(grants []grant) []grant {
 		if !ok {
 			i = len(out)
 			taken[seat{g.anchor, g.level}] = i
-			out = append(out, grant{grantee: r.manage(stem, g), source: g.source, anchor: g.anchor, level: g.level})
+			out = append(out, grant{grantee: r.manage(stem, g, values), source: g.source, anchor: g.anchor, level: g.level})
 		}
 		r.shares[Members()] = append(r.shares[Members()],
 			Share{Key{out[i].grantee, g.grantee}, Levels{Record: config.Read}, g.source, r.set})
@@ -70,14 +79,14 @@ func (r *ruleRun) viaGroups(grants []grant) []grant {
 	return out
 }
 
-func (r *ruleRun) manage(stem string, g grant) ID {
+func (r *ruleRun) manage(stem string, g grant, values map[ID]string) ID {
 	anchor := r.tree.ids[g.anchor]
 	name := stem + "_" + anchor.String() + "_" + g.level.String()
 	id, ok := r.managed[name]
 	if !ok {
 		id = pendingID(name)
 	}
-	r.groups = append(r.groups, ManagedGroup{id, name, r.Name, anchor, g.level})
+	r.groups = append(r.groups, ManagedGroup{id, name, r.Name, anchor, g.level, values[anchor]})
 	return id
 }
 

@@ -14,20 +14,25 @@ func (r *ruleRun) appendSetGrants(grants []grant, sets *userSets) []grant {
 			continue
 		}
 		byInternal := map[bool][]grant{}
-		for _, user := range set.users {
-			if cause := user.bar(); cause != "" {
-				r.skip(Skip{Cause: cause, Source: set.source, Grantee: user.ID})
-				continue
-			}
-			internal := user.isInternal()
+		give := func(grantee ID, internal bool) {
 			if byInternal[internal] == nil {
 				set.grants = r.needed(set.grants, true, false)
 				byInternal[internal] = r.needed(set.grants, internal)
 			}
 			for _, g := range byInternal[internal] {
-				g.grantee = user.ID
+				g.grantee = grantee
 				grants = append(grants, g)
 			}
+		}
+		for _, user := range set.users {
+			if cause := user.bar(); cause != "" {
+				r.skip(Skip{Cause: cause, Source: set.source, Grantee: user.ID})
+			} else {
+				give(user.ID, user.isInternal())
+			}
+		}
+		for _, group := range set.groups {
+			give(group, false)
 		}
 		if set.above != nil {
 			set.above.add(set.source, set.grants...)
@@ -55,9 +60,15 @@ func (r *ruleRun) needed(grants []grant, internal ...bool) (kept []grant) {
 		})
 		steps := r.tree.walk(same, r.Anchor)
 		taken, firstLoop := map[*grant]bool{}, r.firstLoop(steps)
+		for _, t := range targets {
+			t.begin()
+		}
 		for i, s := range steps {
-			matches := func(t *targetRun) bool { return len(t.matches.at(s.node)) > 0 }
-			if (i == 0 || i == firstLoop || slices.ContainsFunc(targets, matches)) && !taken[s.grant] {
+			matches := false
+			for _, t := range targets {
+				matches = t.reach(s.node) || matches
+			}
+			if (i == 0 || i == firstLoop || matches) && !taken[s.grant] {
 				taken[s.grant], kept = true, append(kept, *s.grant)
 			}
 		}

@@ -10,9 +10,13 @@ import (
 type targetRun struct {
 	rule   *ruleRun
 	target *config.Target
-	// records is sorted, and matches lists them by the node that they match.
+	// records is sorted, and matches lists them by the node that they match or, with steps, by
+	// the end of those.
 	records []Record
 	matches buckets
+	steps   *graph
+	// reached is the buckets of matches that the last call of reach found.
+	reached []int32
 	// hits is by reason.
 	hits map[string][]hit
 }
@@ -24,13 +28,41 @@ type hit struct {
 	grant  *grant
 }
 
-func newTargetRun(rule *ruleRun, target *config.Target, records []Record) *targetRun {
+func newTargetRun(rule *ruleRun, target *config.Target, records []Record, steps Steps) *targetRun {
 	if byID := func(a, b Record) int { return a.ID.Compare(b.ID) }; !slices.IsSortedFunc(records, byID) {
 		records = slices.Clone(records)
 		slices.SortFunc(records, byID)
 	}
-	matches := newBuckets(len(rule.tree.ids), len(records), func(i int) node { return rule.tree.find(records[i].Match) })
-	return &targetRun{rule: rule, target: target, records: records, matches: matches, hits: map[string][]hit{}}
+	t, ends := &targetRun{rule: rule, target: target, records: records, hits: map[string][]hit{}}, rule.tree.nodes
+	if steps != nil {
+		ends = map[ID]vertex{}
+		for _, record := range records {
+			if _, known := ends[record.Match]; !known && !record.Match.IsZero() {
+				ends[record.Match] = vertex(len(ends))
+			}
+		}
+		t.steps = newGraph(len(ends))
+		t.steps.add(steps, func(value string) vertex { return vertexOf(ends, ValueID(value)) })
+	}
+	t.matches = newBuckets(len(ends), len(records), func(i int) node { return vertexOf(ends, records[i].Match) })
+	return t
+}
+
+// begin begins a walk, in which reach finds each record once.
+func (t *targetRun) begin() {
+	if t.steps != nil {
+		t.steps.begin()
+	}
+}
+
+// reach sets reached for a node of a walk, and reports whether that leads to any record.
+func (t *targetRun) reach(n node) bool {
+	if t.reached = t.reached[:0]; t.steps != nil {
+		t.reached = t.steps.follow(vertexOf(t.steps.start, t.rule.tree.ids[n]), t.reached)
+	} else if len(t.matches.at(n)) > 0 {
+		t.reached = append(t.reached, n)
+	}
+	return len(t.reached) > 0
 }
 
 // levels gives the row for a grant, or the zero Levels if the org default covers it.
@@ -48,16 +80,20 @@ func (t *targetRun) share(steps []step) {
 	}
 	reason := t.target.Reason.At(LevelsOf(*t.target, first.level).Record)
 	hits := t.hits[reason]
+	t.begin()
 	for _, s := range steps {
-		for _, i := range t.matches.at(s.node) {
-			record, cause := &t.records[i], privateRecord
-			if record.Owner == first.grantee {
-				cause = owner
-			} else if !record.Private {
-				hits = append(hits, hit{i, levels, s.grant})
-				continue
+		t.reach(s.node)
+		for _, match := range t.reached {
+			for _, i := range t.matches.at(match) {
+				record, cause := &t.records[i], privateRecord
+				if record.Owner == first.grantee {
+					cause = owner
+				} else if !record.Private {
+					hits = append(hits, hit{i, levels, s.grant})
+					continue
+				}
+				r.skip(Skip{Cause: cause, Source: s.grant.source, Object: object, Record: record.ID, Grantee: first.grantee})
 			}
-			r.skip(Skip{Cause: cause, Source: s.grant.source, Object: object, Record: record.ID, Grantee: first.grantee})
 		}
 	}
 	t.hits[reason] = hits

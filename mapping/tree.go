@@ -39,7 +39,9 @@ func newTree(rule *Rule) *tree {
 		t.add(n.ID)
 	}
 	for i := range rule.Sources {
-		t.add(rule.Sources[i].Anchor)
+		for anchor := range rule.Sources[i].Anchors() {
+			t.add(anchor)
+		}
 	}
 	for _, n := range rule.Tree {
 		t.parent[t.nodes[n.ID]] = t.find(n.Parent)

@@ -11,6 +11,8 @@ import (
 // set, so that the work is not repeated for each pair of source and user.
 type userSet struct {
 	users []*User
+	// groups is those that a through leads to.
+	groups []ID
 	// above is the rest of a chain of managers, whose users are in this set too.
 	above *userSet
 	// looped is set on a chain of managers that a loop cut short.
@@ -19,6 +21,12 @@ type userSet struct {
 	// grants have no grantee. source is the lowest of their sources.
 	grants []grant
 	source ID
+}
+
+// grant adds a source's grant.
+func (s *userSet) grant(g grant) {
+	g.toSet = true
+	s.add(g.source, g)
 }
 
 // add takes over the slice of grants, whose lowest source is given.

@@ -31,8 +31,8 @@ func (p *pass) noteGroups() {
 	p.former = diff.FormerGroups(p.wanted.Groups, p.notes.Groups, p.wanted.OrgGroups(), p.cfg.Rules)
 	p.notes.Groups = slices.Concat(p.wanted.Groups, p.former)
 	p.managed = make(diff.Groups, len(p.notes.Groups))
-	for _, g := range p.notes.Groups {
-		p.managed[g.ID] = g
+	for i, g := range p.notes.Groups {
+		p.managed[g.ID], p.notes.Groups[i].Value = g, "" // The ledger does not keep it.
 	}
 }
 

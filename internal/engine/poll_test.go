@@ -121,11 +121,11 @@ func TestAPollSeesWhatLeavesNoStamp(t *testing.T) {
 func TestCheckNamesWhatWaitsForTheScheduleAndTheDaysCalls(t *testing.T) {
 	r := newRig(t, mocksf.Options{DailyLimit: 3000}, "")
 	r.cfg.Rules[0].Where = "End__c > TODAY"
-	r.cfg.Rules[1].From, r.cfg.Rules[1].Anchor.Field, r.cfg.Rules[1].Grantees[0].Field = "Job__Share", "ParentId", "UserOrGroupId"
+	r.cfg.Rules[1].Where = "Owner.Name != null"
 	text := fmt.Sprint(r.engine(engine.Options{}).Check(t.Context()))
 	for _, want := range []string{
 		"polls can miss changes to CommunityAccess__c, since its condition depends on the clock",
-		"polls can miss changes to Job__Share, since Job__Share has no SystemModstamp",
+		"polls can miss changes to Job__c, since OwnerId is a lookup to several objects",
 		": 2880 for polls, ", "the org allows 3000, or 2400 without the reserve. Set a longer poll",
 	} {
 		if !strings.Contains(text, want) {

@@ -10,8 +10,9 @@
 //	recompute  those keys' records, with every source   what is now wanted there
 //	           that can reach them
 //
-// A changed user or group counts as a change to the sources that name it. A changed target, or
-// one that a move in the hierarchy can affect, is recomputed for all grantees.
+// A changed user or group, or a changed record of a grantee's through, counts as a change to the
+// sources that lead to it. A changed target, or one that a move in the hierarchy or a record of
+// its through can affect, is recomputed for all grantees.
 package excerpt
 
 import (

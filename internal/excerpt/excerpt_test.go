@@ -52,7 +52,7 @@ func newWorld(seed uint64) *world {
 	w := &world{Rand: rand.New(rand.NewPCG(seed, 0))}
 	w.in.Now = time.Date(2027, 1, 1, 0, 0, 0, 0, time.FixedZone("", 3600*pick(w, 0, -8, 13)))
 	w.in.Defaults = map[string]mapping.Defaults{"Case": {Internal: mapping.Default{Levels: mapping.Levels{Record: pick(w, config.None, config.Read)}}}}
-	kinds := []config.GranteeKind{config.User, config.Contact, config.PortalUsers, config.Manager, config.Managers, config.Group, config.Role}
+	kinds := []config.GranteeKind{config.User, config.Contact, config.PortalUsers, config.Manager, config.Managers, config.Group, config.Role, config.UserOrGroup, config.Territory}
 	for i := range 1 + w.IntN(3) {
 		rule := config.Rule{
 			Name: fmt.Sprint("r", i), ViaGroup: w.IntN(3) == 0, Grantees: []config.Grantee{{Kind: pick(w, kinds...)}, {Kind: pick(w, kinds...)}}[:1+w.IntN(2)],
@@ -65,12 +65,58 @@ func newWorld(seed uint64) *world {
 		for _, object := range []string{"Account", "Case"} {
 			rule.Share = append(rule.Share, config.Target{Object: object, MaxLevel: config.Edit, Reason: config.ByLevel[string]{Read: config.Manual, Edit: pick(w, config.Manual, "Edit__c")}})
 		}
-		w.in.Rules = append(w.in.Rules, mapping.Rule{Rule: rule, Targets: make([][]mapping.Record, 2)})
+		r := mapping.Rule{Rule: rule, Targets: make([][]mapping.Record, 2), TargetSteps: []mapping.Steps{w.steps(), w.steps()}}
+		for j := range rule.Grantees {
+			if r.GranteeSteps = append(r.GranteeSteps, w.steps()); r.GranteeSteps[j] != nil {
+				rule.Grantees[j].Through = &config.Through{}
+			}
+		}
+		w.in.Rules = append(w.in.Rules, r)
 	}
-	for range 400 {
+	for range 600 {
 		w.change()
 	}
 	return w
+}
+
+func (w *world) steps() mapping.Steps {
+	if n := w.IntN(5) - 2; n > 0 {
+		return make(mapping.Steps, n)
+	}
+	return nil
+}
+
+// texts gives the values of a field between two steps: accounts in either form, or words.
+func (w *world) texts() (values []string) {
+	for range pick(w, 0, 1, 1, 1, 2) {
+		account := testID("001", w.IntN(worldSize)).String()
+		values = append(values, pick(w, account, account, account[:15], "red", "RED ", "blue"))
+	}
+	return values
+}
+
+// editLink changes a record of one step of some throughs. last gives the Field of a last step.
+func (w *world) editLink(all *[]mapping.Steps, last func(i int) []string) {
+	i := w.IntN(len(*all))
+	if (*all)[i] == nil {
+		return
+	}
+	*all = slices.Clone(*all)
+	steps := slices.Clone((*all)[i])
+	j, link := w.IntN(len(steps)), mapping.Link{ID: testID("a02", w.IntN(2*worldSize)), Match: w.texts(), Field: w.texts()}
+	if j == len(steps)-1 {
+		link.Field = last(i)
+	}
+	edit(w, &steps[j], linkID, link)
+	(*all)[i] = steps
+}
+
+// list gives a grantee's value, or several in one text.
+func (w *world) list(kind config.GranteeKind) string {
+	if w.IntN(5) == 0 {
+		return w.value(kind) + pick(w, ",", "; ") + w.list(kind)
+	}
+	return w.value(kind)
 }
 
 func (w *world) value(kind config.GranteeKind) string {
@@ -78,6 +124,7 @@ func (w *world) value(kind config.GranteeKind) string {
 	choices := map[config.GranteeKind][]string{
 		config.Contact: {testID("003", n).String()}, config.PortalUsers: {testID("001", n).String()[:15]},
 		config.Group: {testID("00G", n).String(), fmt.Sprint("NAME", n%3)}, config.Role: {testID("00E", n).String(), fmt.Sprint(" name", n%3)},
+		config.Territory: {testID("00E", n).String(), fmt.Sprint("name", n%3)}, config.UserOrGroup: {testID("005", n).String(), testID("00G", n).String(), "name0"},
 	}[kind]
 	if choices == nil {
 		choices = []string{testID("005", n).String(), fmt.Sprint("User", n, "@example.com")}
@@ -89,14 +136,14 @@ func (w *world) change() {
 	w.in.Rules = slices.Clone(w.in.Rules)
 	r, n, name := &w.in.Rules[w.IntN(len(w.in.Rules))], w.IntN(worldSize), fmt.Sprint("name", w.IntN(3))
 	r.Targets = slices.Clone(r.Targets)
-	switch w.IntN(10) {
+	switch w.IntN(14) {
 	case 0:
 		edit(w, &w.in.Users, userID, mapping.User{
 			ID: testID("005", n), Contact: w.some("003"), Account: w.some("001"), Manager: w.some("005"), Username: fmt.Sprint("user", w.IntN(worldSize), "@example.com"),
 			Type: pick(w, "Standard", "PowerPartner", "PowerPartner", "Guest"), Active: w.IntN(8) > 0,
 		})
 	case 1:
-		edit(w, &w.in.Groups, groupID, mapping.Group{ID: testID("00G", n), Related: testID("00E", n), Type: pick(w, "Regular", "Role"), Name: name})
+		edit(w, &w.in.Groups, groupID, mapping.Group{ID: testID("00G", n), Related: testID("00E", n), Type: pick(w, "Regular", "Role", "Territory"), Name: pick(w, name, name, "name0,name1")})
 	case 2:
 		if groups := mapping.Desired(w.in).Groups; groups != nil {
 			g := pick(w, groups...)
@@ -104,7 +151,7 @@ func (w *world) change() {
 			edit(w, &w.in.Groups, groupID, mapping.Group{ID: testID("00G", 100+w.IntN(1e6)), Type: "Regular", DeveloperName: g.DeveloperName, Managed: w.IntN(8) > 0})
 		}
 	case 3:
-		edit(w, &w.in.Roles, roleID, mapping.Role{ID: testID("00E", n), Name: name})
+		edit(w, &w.in.Roles, roleID, mapping.Role{ID: testID("00E", n), Name: name, Territory: w.IntN(2) == 0})
 	case 4:
 		w.in.Now = w.in.Now.Add(time.Duration(w.IntN(30)-8) * time.Hour)
 	case 5:
@@ -123,12 +170,23 @@ func (w *world) change() {
 		edit(w, &r.Targets[0], recordID, mapping.Record{ID: testID("001", n), Match: testID("001", n), Owner: w.some("005")})
 	case 7:
 		edit(w, &r.Targets[1], recordID, mapping.Record{ID: testID("500", n), Match: w.some("001"), Owner: w.some("005"), Private: w.IntN(9) == 0})
+	case 8, 9:
+		w.editLink(&r.TargetSteps, func(int) []string { return w.texts() })
+	case 10, 11:
+		w.editLink(&r.GranteeSteps, func(i int) []string { return []string{w.list(r.Grantees[i].Kind)} })
 	default:
 		at := w.in.Now.Add(time.Duration(w.IntN(60)-10) * time.Hour)
 		source := mapping.Source{ID: testID("a01", n), Anchor: w.some("001"), Level: pick(w, "a", "m", "m", "x")}
 		*pick(w, &source.From, &source.Until) = pick(w, "", "", at.Format(time.DateOnly), at.UTC().Format(time.RFC3339))
+		if values := w.texts(); !r.Anchor.Walks() && values != nil && w.IntN(2) == 0 {
+			source.Anchor, source.Values = mapping.ValueID(values[0]), values
+		}
 		for _, g := range r.Grantees {
-			source.Grantees = append(source.Grantees, w.value(g.Kind))
+			value := w.list(g.Kind)
+			if g.Through != nil {
+				value = append(w.texts(), "")[0]
+			}
+			source.Grantees = append(source.Grantees, value)
 		}
 		edit(w, &r.Sources, sourceID, source)
 	}
@@ -169,7 +227,8 @@ func TestUpdatesEndWhereAWholeDerivationDoes(t *testing.T) {
 					t.Fatalf("seed %d, step %d: %v has %v, want %v", seed, step, table, got, want)
 				}
 			}
-			if !slices.Equal(wanted.Groups, after.Groups) {
+			// A value's label may be in any of the spellings that sources have.
+			if !slices.EqualFunc(wanted.Groups, after.Groups, func(a, b mapping.ManagedGroup) bool { a.Value = b.Value; return a == b }) {
 				t.Fatalf("seed %d, step %d: the groups are %v, want %v", seed, step, wanted.Groups, after.Groups)
 			}
 			if got, want := exactSkips(wanted.Skipped), exactSkips(after.Skipped); !slices.Equal(got, want) {
@@ -189,7 +248,7 @@ func TestUpdatesEndWhereAWholeDerivationDoes(t *testing.T) {
 // exactSkips leaves out the skips that several sources can give.
 func exactSkips(skips []mapping.Skip) []mapping.Skip {
 	return slices.DeleteFunc(slices.Clone(skips), func(s mapping.Skip) bool {
-		return s.Cause == "org_default" || s.Cause == "hierarchy_loop" || (strings.HasSuffix(string(s.Cause), "_user") && !s.Grantee.IsZero())
+		return strings.HasPrefix(s.Source.String(), "a02") || s.Cause == "org_default" || s.Cause == "hierarchy_loop" || (strings.HasSuffix(string(s.Cause), "_user") && !s.Grantee.IsZero())
 	})
 }
 

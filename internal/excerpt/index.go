@@ -62,6 +62,15 @@ func byLookup[T any](records []T, id, lookup func(T) mapping.ID) index[T, mappin
 	})
 }
 
+// byValue indexes records by the values that they hold, as those are matched.
+func byValue[T any](records []T, id func(T) mapping.ID, values func(T) []string) index[T, mapping.ID] {
+	return newIndex(records, mapping.ID.Compare, func(record T, add func(entry[mapping.ID])) {
+		for _, value := range values(record) {
+			add(entry[mapping.ID]{mapping.ValueID(value), id(record)})
+		}
+	})
+}
+
 // byText indexes records by some texts, so that it finds at least those that a grantee's
 // value can mean.
 func byText[T any](records []T, id func(T) mapping.ID, texts func(T) []string) index[T, uint32] {

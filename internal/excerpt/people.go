@@ -51,7 +51,7 @@ func (r *rule) climbsManagers() bool {
 // namesItsGrantees reports whether each of a rule's rows is for a user whom its source names.
 func (r *rule) namesItsGrantees() bool {
 	return !r.ViaGroup && !slices.ContainsFunc(r.Grantees, func(g config.Grantee) bool {
-		return g.Kind != config.User && g.Kind != config.Contact && g.Kind != config.PortalUsers
+		return g.Through != nil || (g.Kind != config.User && g.Kind != config.Contact && g.Kind != config.PortalUsers)
 	})
 }
 
@@ -74,21 +74,29 @@ func (p *people) below(manager mapping.ID, deep bool) (names []string) {
 func (p *people) of(rules []*rule, excerpt []mapping.Rule) (users []mapping.User) {
 	asked, have := map[uint32]bool{}, ids{}
 	climbs := slices.ContainsFunc(rules, (*rule).climbsManagers)
-	for _, r := range excerpt {
-		for _, source := range r.Sources {
-			for _, value := range source.Grantees {
-				key := textKey(value)
-				if asked[key] {
-					continue
-				}
-				asked[key] = true
-				for id := range p.named.at(key) {
-					for user, ok := p.users.Get(mapping.User{ID: id}); ok && !have[user.ID]; user, ok = p.users.Get(mapping.User{ID: user.Manager}) {
-						if have[user.ID], users = true, append(users, user); !climbs {
-							break
-						}
+	ask := func(values []string) {
+		for _, name := range granteeNames(values) {
+			key := textKey(name)
+			if asked[key] {
+				continue
+			}
+			asked[key] = true
+			for id := range p.named.at(key) {
+				for user, ok := p.users.Get(mapping.User{ID: id}); ok && !have[user.ID]; user, ok = p.users.Get(mapping.User{ID: user.Manager}) {
+					if have[user.ID], users = true, append(users, user); !climbs {
+						break
 					}
 				}
+			}
+		}
+	}
+	for _, r := range excerpt {
+		for _, source := range r.Sources {
+			ask(source.Grantees)
+		}
+		for _, way := range r.GranteeSteps {
+			for i := 0; way != nil && i < len(way[len(way)-1]); i++ {
+				ask(way[len(way)-1][i].Field)
 			}
 		}
 	}

@@ -71,17 +71,20 @@ func (u *update) around(in region) *mapping.Result {
 		names = append(names, userNames(u.User(id))...)
 	}
 	return u.desired(func(r *ruleUpdate) mapping.Rule {
-		targets, nodes := make([][]mapping.Record, len(r.targets)), ids{}
+		targets, ways, nodes := make([][]mapping.Record, len(r.targets)), make([]mapping.Steps, len(r.targets)), ids{}
 		for i, t := range r.targets {
+			matches := ids{}
 			for id := range in.records[r.Share[i].Object] {
 				if record, ok := t.records.Get(mapping.Record{ID: id}); ok && !record.Match.IsZero() {
-					targets[i], nodes[record.Match] = append(targets[i], record), true
+					targets[i], matches[record.Match] = append(targets[i], record), true
 				}
 			}
+			matches, ways[i] = r.targetSteps[i].backward(matches)
+			maps.Copy(nodes, matches)
 		}
 		sources, narrow := ids{}, in.grantees != nil && r.namesItsGrantees()
 		if len(nodes) > 0 && narrow && r.sourcesNaming(names, sources, fewSources+len(nodes)) {
-			return r.excerpt(r.sourcesOf(sources), targets)
+			return r.excerpt(r.sourcesOf(sources), targets, ways)
 		}
 		clear(sources)
 		r.sourcesAt(r.contract(nodes), sources)
@@ -93,10 +96,10 @@ func (u *update) around(in region) *mapping.Result {
 				keys[textKey(name)] = true
 			}
 			picked = slices.DeleteFunc(picked, func(s mapping.Source) bool {
-				return !slices.ContainsFunc(s.Grantees, func(value string) bool { return keys[textKey(value)] })
+				return !slices.ContainsFunc(granteeNames(s.Grantees), func(value string) bool { return keys[textKey(value)] })
 			})
 		}
-		return r.excerpt(picked, targets)
+		return r.excerpt(picked, targets, ways)
 	})
 }
 

@@ -15,7 +15,9 @@ type rule struct {
 	config.Rule
 	sources  *paged.List[mapping.Source]
 	anchored index[mapping.Source, mapping.ID]
+	// naming is by the values of the grantees that have no through, and starting by those of the others.
 	naming   index[mapping.Source, uint32]
+	starting index[mapping.Source, mapping.ID]
 	// dated is by the start and the end of a source's validity.
 	dated index[mapping.Source, string]
 
@@ -23,6 +25,8 @@ type rule struct {
 	children index[mapping.Node, mapping.ID]
 	stops    *paged.List[mapping.ID]
 	targets  []target
+	// targetSteps has an entry for each target, and granteeSteps for each grantee.
+	targetSteps, granteeSteps []steps
 }
 
 // target is the records of one share entry.
@@ -35,8 +39,12 @@ type target struct {
 func newRule(in mapping.Rule) *rule {
 	r := &rule{
 		Rule: in.Rule, sources: byID(in.Sources, sourceID), tree: byID(in.Tree, nodeID), stops: byID(in.Stops, itself),
-		anchored: byLookup(in.Sources, sourceID, func(s mapping.Source) mapping.ID { return s.Anchor }),
-		naming:   byText(in.Sources, sourceID, func(s mapping.Source) []string { return s.Grantees }),
+		anchored: newIndex(in.Sources, mapping.ID.Compare, func(s mapping.Source, add func(entry[mapping.ID])) {
+			for anchor := range s.Anchors() {
+				add(entry[mapping.ID]{anchor, s.ID})
+			}
+		}),
+		targetSteps: newSteps(in.TargetSteps, len(in.Targets), false), granteeSteps: newSteps(in.GranteeSteps, len(in.Grantees), true),
 		children: byLookup(in.Tree, nodeID, func(n mapping.Node) mapping.ID { return n.Parent }),
 		dated: newIndex(in.Sources, cmp.Compare[string], func(s mapping.Source, add func(entry[string])) {
 			for _, bound := range []string{s.From, s.Until} {
@@ -46,6 +54,8 @@ func newRule(in mapping.Rule) *rule {
 			}
 		}),
 	}
+	r.naming = byText(in.Sources, sourceID, func(s mapping.Source) []string { return granteeNames(r.values(s, false)) })
+	r.starting = byValue(in.Sources, sourceID, func(s mapping.Source) []string { return r.values(s, true) })
 	for _, records := range in.Targets {
 		r.targets = append(r.targets, target{byID(records, recordID), byLookup(records, recordID, func(r mapping.Record) mapping.ID {
 			if r.Match == r.ID {
@@ -55,6 +65,22 @@ func newRule(in mapping.Rule) *rule {
 		})})
 	}
 	return r
+}
+
+// values gives a source's values for the grantees that have a through, or for the others.
+func (r *rule) values(s mapping.Source, through bool) (values []string) {
+	for i, value := range s.Grantees {
+		if (r.granteeSteps[i] != nil) == through {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// recordsOn gives the ith target's records that some nodes lead to, and the way there.
+func (r *rule) recordsOn(i int, nodes ids) ([]mapping.Record, mapping.Steps) {
+	ends, way := r.targetSteps[i].forward(nodes)
+	return r.targets[i].on(ends), way
 }
 
 // on gives the records that match some nodes.
@@ -143,16 +169,31 @@ func (r *rule) sourcesAt(anchors ids, into ids) {
 	}
 }
 
-// sourcesNaming adds the sources with one of some values, unless that makes more than most.
-func (r *rule) sourcesNaming(values []string, into ids, most int) bool {
-	for _, value := range slices.DeleteFunc(slices.Clone(values), func(v string) bool { return v == "" }) {
-		for id := range r.naming.at(textKey(value)) {
+// sourcesNaming adds the sources that lead to one of some names, unless that makes more than most.
+func (r *rule) sourcesNaming(names []string, into ids, most int) bool {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
+	for _, name := range names {
+		for id := range r.naming.at(textKey(name)) {
 			if into[id] = true; len(into) > most {
 				return false
 			}
 		}
 	}
-	return true
+	for _, through := range r.granteeSteps {
+		if through != nil {
+			r.sourcesStarting(through.leadingTo(names), into)
+		}
+	}
+	return len(into) <= most
+}
+
+// sourcesStarting adds the sources from whose values a grantee's through starts.
+func (r *rule) sourcesStarting(values, into ids) {
+	for value := range values {
+		for id := range r.starting.at(value) {
+			into[id] = true
+		}
+	}
 }
 
 // cameDue adds the sources that have started or ended between two times.
@@ -173,17 +214,31 @@ func (r *rule) cameDue(then, now time.Time, into ids) {
 	}
 }
 
-// excerpt gives the rule with some sources and targets, and the hierarchy that joins them.
-func (r *rule) excerpt(sources []mapping.Source, targets [][]mapping.Record) mapping.Rule {
-	out, nodes := mapping.Rule{Rule: r.Rule, Sources: sources, Targets: targets}, ids{}
+// excerpt gives the rule with some sources and targets, and the steps and hierarchy that join them.
+// ways has the steps to each target's records.
+func (r *rule) excerpt(sources []mapping.Source, targets [][]mapping.Record, ways []mapping.Steps) mapping.Rule {
+	out, nodes := mapping.Rule{Rule: r.Rule, Sources: sources, Targets: targets, TargetSteps: ways}, ids{}
+	for i, through := range r.granteeSteps {
+		values := ids{}
+		for j := 0; through != nil && j < len(sources); j++ {
+			values[mapping.ValueID(sources[j].Grantees[i])] = true
+		}
+		_, way := through.forward(values)
+		out.GranteeSteps = append(out.GranteeSteps, way)
+	}
 	if r.tree.Len() == 0 && r.stops.Len() == 0 {
 		return out
 	}
 	for _, source := range sources {
 		nodes[source.Anchor] = true
 	}
-	for _, record := range slices.Concat(targets...) {
-		nodes[record.Match] = true
+	for i, way := range ways {
+		for j := 0; way == nil && j < len(targets[i]); j++ {
+			nodes[targets[i][j].Match] = true
+		}
+		for j := 0; way != nil && j < len(way[0]); j++ {
+			valueIDs(way[0][j].Match, nodes)
+		}
 	}
 	for _, id := range r.above(nodes).sorted() {
 		if node, ok := r.tree.Get(mapping.Node{ID: id}); ok {

@@ -34,10 +34,11 @@ type update struct {
 
 type ruleUpdate struct {
 	*rule
-	sourceChanges []change[mapping.Source]
-	nodes         []change[mapping.Node]
-	stopChanges   []change[mapping.ID]
-	records       [][]change[mapping.Record]
+	sourceChanges         []change[mapping.Source]
+	nodes                 []change[mapping.Node]
+	stopChanges           []change[mapping.ID]
+	records               [][]change[mapping.Record]
+	toTargets, toGrantees []stepChanges
 	// affected is the sources whose grants may differ.
 	affected ids
 }
@@ -75,6 +76,7 @@ func (w *Wanted) newUpdate(c Change) *update {
 		ru := &ruleUpdate{
 			rule: r, affected: ids{}, sourceChanges: changes(r.sources, put.Sources, removed.Sources, sameSource),
 			nodes: changes(r.tree, put.Tree, removed.Tree, identical), stopChanges: changes(r.stops, put.Stops, removed.Stops, identical),
+			toTargets: changesOfSteps(r.targetSteps, put.TargetSteps, removed.TargetSteps), toGrantees: changesOfSteps(r.granteeSteps, put.GranteeSteps, removed.GranteeSteps),
 		}
 		for j, t := range r.targets {
 			ru.records = append(ru.records, changes(t.records, put.Targets[j], removed.Targets[j], identical))
@@ -95,7 +97,7 @@ func ruleOf(in mapping.Input, i int, r *rule) (out mapping.Rule) {
 }
 
 func sameSource(a, b mapping.Source) bool {
-	return a.Anchor == b.Anchor && a.Level == b.Level && a.From == b.From && a.Until == b.Until && slices.Equal(a.Grantees, b.Grantees)
+	return a.Anchor == b.Anchor && a.Level == b.Level && a.From == b.From && a.Until == b.Until && slices.Equal(a.Grantees, b.Grantees) && slices.Equal(a.Values, b.Values)
 }
 
 func (u *update) apply(now time.Time) {
@@ -109,7 +111,9 @@ func (u *update) apply(now time.Time) {
 		p.allRoles = p.roles.Slice()
 	}
 	for _, r := range u.byRule {
-		apply(r.sources, r.sourceChanges, r.anchored.refile, r.naming.refile, r.dated.refile)
+		apply(r.sources, r.sourceChanges, r.anchored.refile, r.naming.refile, r.starting.refile, r.dated.refile)
+		applyToSteps(r.targetSteps, r.toTargets)
+		applyToSteps(r.granteeSteps, r.toGrantees)
 		apply(r.tree, r.nodes, r.children.refile)
 		apply(r.stops, r.stopChanges)
 		for i, t := range r.targets {
@@ -132,33 +136,47 @@ func (u *update) findAffected() {
 			deep := slices.ContainsFunc(r.Grantees, func(g config.Grantee) bool { return g.Kind == config.Managers })
 			r.sourcesNaming(u.people.below(users[i], deep), r.affected, math.MaxInt)
 		}
+		for i, through := range r.granteeSteps {
+			for j := range through {
+				starts, _ := through[:j].backward(r.toGrantees[i].side(j, matchOf))
+				r.sourcesStarting(starts, r.affected)
+			}
+		}
 		r.sourcesAt(u.regrouped(r.rule), r.affected)
 		moved := r.moved()
 		if r.Anchor.Climb {
 			r.sourcesAt(moved, r.affected)
 		}
-		nodes := r.expand(moved)
-		for i, t := range r.targets {
-			object := r.Share[i].Object
-			if u.records[object] == nil {
-				u.records[object] = ids{}
-			}
-			for _, record := range t.on(nodes) {
-				u.records[object][record.ID] = true
-			}
-			for _, c := range r.records[i] {
-				for record := range c.each {
-					u.records[object][record.ID] = true
-				}
-			}
-			for id := range u.touched {
-				if _, ok := t.records.Get(mapping.Record{ID: id}); ok {
-					u.records[object][id] = true
-				}
-			}
+		for i, nodes := 0, r.expand(moved); i < len(r.targets); i++ {
+			u.findRecords(r, i, nodes)
 		}
 	}
 	maps.DeleteFunc(u.records, func(_ string, records ids) bool { return len(records) == 0 })
+}
+
+// findRecords adds those of a target's records that have changed, or that some nodes or a changed
+// step lead to.
+func (u *update) findRecords(r *ruleUpdate, i int, nodes ids) {
+	t, through, object := r.targets[i], r.targetSteps[i], r.Share[i].Object
+	records, _ := r.recordsOn(i, nodes)
+	for j := range through {
+		ends, _ := through[j+1:].forward(r.toTargets[i].side(j, fieldOf))
+		records = append(records, t.on(ends)...)
+	}
+	for _, c := range r.records[i] {
+		records = slices.AppendSeq(records, c.each)
+	}
+	for id := range u.touched {
+		if record, ok := t.records.Get(mapping.Record{ID: id}); ok {
+			records = append(records, record)
+		}
+	}
+	if u.records[object] == nil {
+		u.records[object] = ids{}
+	}
+	for _, record := range records {
+		u.records[object][record.ID] = true
+	}
 }
 
 // changedNames gives the values that may now stand for someone else, and the changed users.
@@ -224,14 +242,15 @@ func (u *update) reach() *mapping.Result {
 	return u.desired(func(r *ruleUpdate) mapping.Rule {
 		sources, anchors := r.sourcesOf(r.affected), ids{}
 		for _, source := range sources {
-			anchors[source.Anchor] = true
+			for anchor := range source.Anchors() {
+				anchors[anchor] = true
+			}
 		}
-		delete(anchors, mapping.ID{})
-		nodes, targets := r.expand(r.tops(anchors)), make([][]mapping.Record, len(r.targets))
-		for i, t := range r.targets {
-			targets[i] = t.on(nodes)
+		nodes, targets, ways := r.expand(r.tops(anchors)), make([][]mapping.Record, len(r.targets)), make([]mapping.Steps, len(r.targets))
+		for i := range r.targets {
+			targets[i], ways[i] = r.recordsOn(i, nodes)
 		}
-		return r.excerpt(sources, targets)
+		return r.excerpt(sources, targets, ways)
 	})
 }
 

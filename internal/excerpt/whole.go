@@ -11,6 +11,8 @@ func (w *Wanted) input() mapping.Input {
 	in.Users = w.people.users.Slice()
 	for _, r := range w.rules {
 		rule := mapping.Rule{Rule: r.Rule, Sources: r.sources.Slice(), Tree: r.tree.Slice(), Stops: r.stops.Slice()}
+		all := func(_, _ int, s step) []mapping.Link { return s.links.Slice() }
+		rule.TargetSteps, rule.GranteeSteps = eachStep(r.targetSteps, all), eachStep(r.granteeSteps, all)
 		for _, t := range r.targets {
 			rule.Targets = append(rule.Targets, t.records.Slice())
 		}
@@ -57,6 +59,10 @@ func (w *Wanted) Missing(in mapping.Input) mapping.Input {
 	for i, r := range w.rules {
 		now := in.Rules[i]
 		rule := mapping.Rule{Sources: missing(r.sources, now.Sources, sourceID), Tree: missing(r.tree, now.Tree, nodeID), Stops: missing(r.stops, now.Stops, itself)}
+		gone := func(present []mapping.Steps) func(int, int, step) []mapping.Link {
+			return func(i, j int, s step) []mapping.Link { return missing(s.links, linksAt(present, i, j), linkID) }
+		}
+		rule.TargetSteps, rule.GranteeSteps = eachStep(r.targetSteps, gone(now.TargetSteps)), eachStep(r.granteeSteps, gone(now.GranteeSteps))
 		for j, t := range r.targets {
 			rule.Targets = append(rule.Targets, missing(t.records, now.Targets[j], recordID))
 		}

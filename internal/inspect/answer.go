@@ -6,7 +6,8 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// Named is a record, user or group. Name is empty if it could not be found.
+// Named is a record, user or group, or else a value, which has no ID. Name is empty if it could
+// not be found.
 //
 // Names, and the sentences that quote them, are the org's text as it is. Whoever
 // shows them must escape them.
@@ -110,6 +111,8 @@ type Access struct {
 	Role string `json:"role,omitempty"`
 	// Path leads from the source record's anchor to the record that was asked about.
 	Path []Named `json:"path,omitempty"`
+	// Steps is the records of the rule's throughs that lie on the way.
+	Steps []Step `json:"steps,omitempty"`
 
 	// Row is the share row, and Reason its RowCause.
 	Row    mapping.ID `json:"row,omitzero"`
@@ -119,6 +122,16 @@ type Access struct {
 	// Text says where the access comes from, and Status how its row stands.
 	Text   string `json:"text"`
 	Status string `json:"status,omitempty"`
+}
+
+// Step is a record that a through has crossed.
+type Step struct {
+	// Leads is "grantee" or "record".
+	Leads  string `json:"leads_to"`
+	Object string `json:"object"`
+	Record Named  `json:"record"`
+	From   Named  `json:"from"`
+	To     Named  `json:"to"`
 }
 
 // Obstacle is one reason why a rule gives the user nothing, or has not yet.

@@ -39,8 +39,9 @@ func (f finding) obstacle(name namer) Obstacle {
 // traced is a want, with the way by which its source row leads to it.
 type traced struct {
 	want
-	role string
-	path []mapping.ID
+	role  string
+	path  []mapping.ID
+	steps []crossing
 }
 
 // evaluation puts one share entry's source rows, one by one, to one user and record. It
@@ -68,16 +69,16 @@ func (t *evaluation) find(cause string, source mapping.ID, format string, args .
 
 func (t *evaluation) run() {
 	target, record, sources := t.rule.Share[0], t.rule.Targets[0][0], t.rule.Sources
-	if record.Match.IsZero() {
-		t.find("empty_match", mapping.ID{}, "%s of %s is empty, so no anchor leads to it", target.Match, record.ID)
+	if len(t.anchored) == 0 {
+		t.unreached(target, record)
 		return
 	}
 	tops, causes := t.tops(sources)
-	reached, _ := t.walk(t.rule.Anchor, sources, []mapping.ID{record.Match})
+	reached, _ := t.walk(t.rule.Anchor, sources, t.anchored)
 	var missed []mapping.Source
 	for _, s := range sources {
-		if !reached[s.ID].IsZero() {
-			t.try(s, append(t.path(s.Anchor, tops[s.ID], record.Match), record.ID))
+		if node := reached[s.ID]; !node.IsZero() {
+			t.try(s, t.path(s.Anchor, tops[s.ID], node))
 		} else if t.passing[s.ID] && s.ValidAt(t.in.Now) {
 			missed = append(missed, s)
 		}
@@ -86,12 +87,30 @@ func (t *evaluation) run() {
 		if top := tops[s.ID]; top.IsZero() {
 			t.find(string(causes[s.ID]), s.ID, "for %s, %s", s.ID, report.Meaning(string(causes[s.ID])))
 		} else {
-			t.find("outside_anchor", s.ID, "%s covers %s%s, which leaves out %s", s.ID, top, extent(t.rule.Anchor), record.Match)
+			t.find("outside_anchor", s.ID, "%s covers %s%s, which leaves out %s", s.ID, top, extent(t.rule.Anchor), t.anchored[0])
 		}
 	}
 	if len(reached)+len(missed) == 0 {
 		t.nobody(record)
 	}
+}
+
+// unreached says why no anchor at all leads to the record.
+func (t *evaluation) unreached(target config.Target, record mapping.Record) {
+	steps, through := t.rule.TargetSteps[0], target.Through.All()
+	// A step that the config does not have holds the record's own values.
+	empty := record.Match.IsZero() || (len(steps) > len(through) && !slices.ContainsFunc(steps[len(through)], func(l mapping.Link) bool { return l.Match != nil }))
+	for i := len(through) - 1; i >= 0 && !empty; i-- {
+		if i == 0 || len(steps[i]) == 0 {
+			where := ""
+			if through[i].Where != "" {
+				where = " where " + through[i].Where
+			}
+			t.find("no_step", mapping.ID{}, "no %s record%s leads to %s by %s", through[i].Object, where, record.ID, through[i].Field)
+			return
+		}
+	}
+	t.find("empty_match", mapping.ID{}, "%s of %s is empty, so no anchor leads to it", target.Match, record.ID)
 }
 
 func extent(a config.Anchor) string {
@@ -109,6 +128,7 @@ var granteeWords = map[config.GranteeKind]string{
 	config.Contact: "contact ", config.Group: "group ", config.Queue: "queue ", config.Role: "role ",
 	config.RoleAndInternalSubordinates: "the internal users at or below role ", config.RoleAndSubordinates: "the users at or below role ",
 	config.PortalUsers: "the portal users of ", config.Manager: "the manager of ", config.Managers: "the managers of ",
+	config.Territory: "territory ", config.TerritoryAndSubordinates: "the users at or below territory ",
 }
 
 // nobody reports that no source row names the user.
@@ -119,13 +139,16 @@ func (t *evaluation) nobody(record mapping.Record) {
 	for _, s := range t.others[:min(len(t.others), mostExamples)] {
 		format, args := "", []any{s.ID}
 		for i, g := range t.rule.Grantees {
-			value := strings.TrimSpace(s.Grantees[i])
+			value, words := strings.TrimSpace(s.Grantees[i]), granteeWords[g.Kind]
+			if g.Through != nil {
+				words = "those whom " + g.Through.Steps[len(g.Through.Steps)-1].Object + " gives for "
+			}
 			switch id, err := mapping.ParseID(value); {
 			case value == "":
 			case err == nil && strings.Contains(value, "00"):
-				format, args = format+" and %s%s", append(args, granteeWords[g.Kind], id)
+				format, args = format+" and %s%s", append(args, words, id)
 			default:
-				format, args = format+" and %s%q", append(args, granteeWords[g.Kind], value)
+				format, args = format+" and %s%q", append(args, words, value)
 			}
 		}
 		if format == "" {
@@ -168,7 +191,7 @@ func (t *evaluation) try(s mapping.Source, path []mapping.ID) {
 		case t.rule.Paused:
 			t.find(string(Paused), s.ID, "%s would give %s, but the rule is paused", s.ID, level)
 		default:
-			t.grants = append(t.grants, traced{w, s.Level, path})
+			t.grants = append(t.grants, traced{w, s.Level, append(slices.Clip(path), record.ID), t.steps(s, w, path[len(path)-1])})
 		}
 	}
 }

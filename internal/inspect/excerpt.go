@@ -20,6 +20,8 @@ type excerpt struct {
 	in      mapping.Input
 	rule    mapping.Rule
 	parents view.Parents
+	// anchored is, in a question about one record, the records or values that lead to it.
+	anchored []mapping.ID
 }
 
 // desired gives what the rule wants for those sources, as if it were not paused.
@@ -39,7 +41,7 @@ func (x excerpt) probe(rule config.Rule, sources []mapping.Source, records []map
 	rule.Level = config.LevelSource{Fixed: config.Edit}
 	rule.Share = []config.Target{{MaxLevel: config.Edit}}
 	x.in.Defaults = nil
-	x.rule.Rule, x.rule.Targets = rule, [][]mapping.Record{records}
+	x.rule.Rule, x.rule.Targets, x.rule.TargetSteps = rule, [][]mapping.Record{records}, nil
 	result := x.desired(sources...)
 	return result.Shares[mapping.Table{}], result.Skipped
 }
@@ -99,10 +101,10 @@ func (x *excerpt) split(p *view.Person) (theirs, others []mapping.Source) {
 // and the causes that kept anchors from being used.
 func (x excerpt) walk(anchor config.Anchor, sources []mapping.Source, nodes []mapping.ID) (map[mapping.ID]mapping.ID, map[mapping.ID]mapping.Cause) {
 	// Each source stands in as its own user, which keeps their walks apart.
-	x.in.Users, sources = nil, slices.Clone(sources)
+	x.in.Users, x.rule.GranteeSteps, sources = nil, nil, slices.Clone(sources)
 	for i, s := range sources {
 		x.in.Users = append(x.in.Users, mapping.User{ID: s.ID, Type: "Standard", Active: true})
-		sources[i] = mapping.Source{ID: s.ID, Anchor: s.Anchor, Grantees: []string{s.ID.String()}}
+		sources[i] = mapping.Source{ID: s.ID, Anchor: s.Anchor, Values: s.Values, Grantees: []string{s.ID.String()}}
 	}
 	shares, skips := x.probe(config.Rule{Grantees: []config.Grantee{{Kind: config.User}}, Anchor: anchor}, sources, selves(nodes))
 	reached, causes := map[mapping.ID]mapping.ID{}, map[mapping.ID]mapping.Cause{}
@@ -128,6 +130,9 @@ func (x *excerpt) tops(sources []mapping.Source) (map[mapping.ID]mapping.ID, map
 // path gives the records from an anchor up to top, and from there on to a node that
 // it reaches.
 func (x *excerpt) path(anchor, top, node mapping.ID) []mapping.ID {
+	if !x.rule.Anchor.Walks() {
+		return []mapping.ID{node}
+	}
 	upTo := func(from, to mapping.ID) []mapping.ID {
 		chain := x.parents.Chain(from)
 		return chain[:slices.Index(chain, to)+1]

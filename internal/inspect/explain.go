@@ -167,6 +167,9 @@ func (ev *evidence) explain(name namer) *Explanation {
 			for _, id := range slices.Compact(append(slices.Clone(g.path), ev.record.ID)) {
 				a.Path = append(a.Path, name(id))
 			}
+			for _, c := range g.steps {
+				a.Steps = append(a.Steps, c.step(name))
+			}
 			a.Role = g.role
 			a.Text = p.ruleText(a)
 			e.Grants = append(e.Grants, a)

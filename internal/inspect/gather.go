@@ -28,21 +28,22 @@ func (q *question) onRecord(ctx context.Context, rule *view.Rule, entry int, id 
 	}
 	x = newExcerpt(rule)
 	x.rule.Share, x.rule.Targets = rule.Share[entry:entry+1], [][]mapping.Record{{record}}
-	if record.Match.IsZero() {
-		return x, passes, nil
+	x.rule.TargetSteps = make([]mapping.Steps, 1)
+	if x.anchored, x.rule.TargetSteps[0], err = rule.Anchored(ctx, entry, record); err != nil || len(x.anchored) == 0 {
+		return x, passes, err
 	}
-	if err := q.above(ctx, rule, x, record.Match); err != nil {
+	if err := q.above(ctx, rule, x, x.anchored...); err != nil {
 		return nil, false, err
 	}
 	query := view.SourceQuery{Naming: q.person, Passing: q.person == nil}
 	switch a := rule.Anchor; {
 	case ownAnchor(a):
-		// There is one such row, and whom it names instead is worth telling.
-		query.Naming, query.Anchors = nil, []mapping.ID{record.Match}
+		// There are few such rows, and whom they name instead is worth telling.
+		query.Naming, query.Anchors = nil, x.anchored
 	case !a.Climb && a.Expand != config.ExpandAncestors:
-		query.Anchors = x.parents.Chain(record.Match)
+		query.Anchors = x.atOrAbove(x.anchored)
 	case q.person == nil || !rule.CanSeek(q.person):
-		if query.Anchors, err = q.anchorsBelow(ctx, rule, x, record.Match); err != nil {
+		if query.Anchors, err = q.anchorsBelow(ctx, rule, x); err != nil {
 			return nil, false, err
 		}
 	}
@@ -70,14 +71,14 @@ func (q *question) sources(ctx context.Context, rule *view.Rule, query view.Sour
 // ownAnchor reports whether each source row is about itself alone.
 func ownAnchor(a config.Anchor) bool { return !a.Walks() && strings.EqualFold(a.Field, "Id") }
 
-// anchorsBelow gives the records from which an anchor that moves up may get to node.
-func (q *question) anchorsBelow(ctx context.Context, rule *view.Rule, x *excerpt, node mapping.ID) ([]mapping.ID, error) {
-	starts, bound := []mapping.ID{node}, unbounded
+// anchorsBelow gives the records from which an anchor that moves up may get to the anchored ones.
+func (q *question) anchorsBelow(ctx context.Context, rule *view.Rule, x *excerpt) ([]mapping.ID, error) {
+	starts, bound := slices.Clone(x.anchored), unbounded
 	if !rule.Anchor.Climb {
 		bound.Depth = rule.Anchor.Depth
 	} else if rule.Anchor.Expand == config.ExpandDescendants {
 		var above []mapping.Source
-		for _, id := range x.parents.Chain(node) {
+		for _, id := range x.atOrAbove(x.anchored) {
 			above = append(above, mapping.Source{ID: id, Anchor: id})
 		}
 		tops, _ := x.tops(above)
@@ -85,6 +86,14 @@ func (q *question) anchorsBelow(ctx context.Context, rule *view.Rule, x *excerpt
 	}
 	anchors, _, err := q.org.Down(ctx, rule.Hierarchy, x.parents, bound, starts...)
 	return anchors, err
+}
+
+func (x *excerpt) atOrAbove(nodes []mapping.ID) (all []mapping.ID) {
+	for _, node := range nodes {
+		all = append(all, x.parents.Chain(node)...)
+	}
+	slices.SortFunc(all, mapping.ID.Compare)
+	return slices.Compact(all)
 }
 
 // above adds the nodes and all above them to the excerpt, if the rule walks.
@@ -102,7 +111,10 @@ func (q *question) above(ctx context.Context, rule *view.Rule, x *excerpt, nodes
 // complete reads whom the sources name, and what lies above their anchors. With a
 // person in the question it keeps only their sources, and returns the others.
 func (q *question) complete(ctx context.Context, rule *view.Rule, x *excerpt) (others []mapping.Source, err error) {
-	if x.in, err = rule.Directory(ctx, x.rule.Sources, q.person); err != nil {
+	if x.rule.GranteeSteps, err = rule.GranteeSteps(ctx, x.rule.Sources); err != nil {
+		return nil, err
+	}
+	if x.in, err = rule.Directory(ctx, x.rule, q.person); err != nil {
 		return nil, err
 	}
 	x.in.Now = q.now
@@ -112,10 +124,9 @@ func (q *question) complete(ctx context.Context, rule *view.Rule, x *excerpt) (o
 	return others, q.above(ctx, rule, x, anchorsOf(x.rule.Sources)...)
 }
 
-func anchorsOf(sources []mapping.Source) []mapping.ID {
-	anchors := make([]mapping.ID, len(sources))
-	for i, s := range sources {
-		anchors[i] = s.Anchor
+func anchorsOf(sources []mapping.Source) (anchors []mapping.ID) {
+	for _, s := range sources {
+		anchors = slices.AppendSeq(anchors, s.Anchors())
 	}
 	return anchors
 }
@@ -133,8 +144,11 @@ func (q *question) ofPerson(ctx context.Context, rule *view.Rule, limit int) (x 
 
 // addTargets reads every record that the excerpt's anchors may lead to.
 func (q *question) addTargets(ctx context.Context, rule *view.Rule, x *excerpt) (err error) {
-	tops, _ := x.tops(x.rule.Sources)
-	nodes := slices.Collect(maps.Values(tops))
+	nodes := anchorsOf(x.rule.Sources)
+	if rule.Anchor.Climb {
+		tops, _ := x.tops(x.rule.Sources)
+		nodes = slices.Collect(maps.Values(tops))
+	}
 	switch rule.Anchor.Expand {
 	case config.ExpandDescendants:
 		if nodes, _, err = q.org.Down(ctx, rule.Hierarchy, x.parents, view.Descent{Depth: rule.Anchor.Depth, Size: -1}, nodes...); err != nil {
@@ -143,9 +157,9 @@ func (q *question) addTargets(ctx context.Context, rule *view.Rule, x *excerpt) 
 	case config.ExpandAncestors:
 		nodes = slices.Collect(maps.Keys(x.parents))
 	}
-	x.rule.Targets = make([][]mapping.Record, len(rule.Share))
+	x.rule.Targets, x.rule.TargetSteps = make([][]mapping.Record, len(rule.Share)), make([]mapping.Steps, len(rule.Share))
 	for i := range rule.Share {
-		if x.rule.Targets[i], err = rule.TargetsOn(ctx, i, nodes); err != nil {
+		if x.rule.Targets[i], x.rule.TargetSteps[i], err = rule.TargetsOn(ctx, i, nodes); err != nil {
 			return err
 		}
 	}

@@ -102,7 +102,12 @@ func withNames[T any](ctx context.Context, lookUp func(context.Context, []mappin
 		return Named{ID: id}
 	})
 	names := lookUp(ctx, ids)
-	return compose(func(id mapping.ID) Named { return Named{id, names[id]} })
+	return compose(func(id mapping.ID) Named {
+		if id.IsValue() && names[id] != "" {
+			return Named{Name: `"` + names[id] + `"`}
+		}
+		return Named{id, names[id]}
+	})
 }
 
 // place is a record whose share rows give access to the record in question: that

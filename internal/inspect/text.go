@@ -64,6 +64,9 @@ func (a Access) detail(s *report.Sheet) {
 		}
 		s.Row(" ", "Path: "+strings.Join(steps, " → "))
 	}
+	for _, step := range a.Steps {
+		s.Row(" ", fmt.Sprintf("Step to the %s: %s → %s, through %s %s", step.Leads, step.From, step.To, step.Object, step.Record))
+	}
 	if a.Status != "" {
 		s.Row(" ", a.Status)
 	}

@@ -57,6 +57,9 @@ func (q *question) aroundRecord(ctx context.Context) (centre, error) {
 				return centre{hierarchy: rule.Hierarchy, focus: []mapping.ID{p.record}}, nil
 			}
 			for _, entry := range entriesOn(rule, p.object) {
+				if !rule.MatchesAnchor(entry) {
+					continue
+				}
 				if record, _, err := rule.Target(ctx, entry, p.record); err != nil || !record.Match.IsZero() {
 					return centre{hierarchy: rule.Hierarchy, focus: []mapping.ID{record.Match}}, err
 				}
@@ -74,7 +77,7 @@ func (q *question) aroundRecord(ctx context.Context) (centre, error) {
 func (q *question) aroundAnchors(ctx context.Context) (c centre, err error) {
 	for _, walks := range []bool{true, false} {
 		for _, rule := range q.view.Rules {
-			if rule.Paused || rule.Anchor.Walks() != walks || (c.focus != nil && rule.Hierarchy != c.hierarchy) {
+			if rule.Paused || rule.Hierarchy.Object == "" || rule.Anchor.Walks() != walks || (c.focus != nil && rule.Hierarchy != c.hierarchy) {
 				continue
 			}
 			x, err := q.ofPerson(ctx, rule, mostNodes)
@@ -82,7 +85,7 @@ func (q *question) aroundAnchors(ctx context.Context) (c centre, err error) {
 				return c, err
 			}
 			for _, s := range x.rule.Sources {
-				if s.ValidAt(q.now) && !s.Anchor.IsZero() && !slices.Contains(c.focus, s.Anchor) {
+				if s.ValidAt(q.now) && !s.Anchor.IsZero() && !s.Anchor.IsValue() && !slices.Contains(c.focus, s.Anchor) {
 					c.hierarchy, c.focus = rule.Hierarchy, append(c.focus, s.Anchor)
 				}
 			}

@@ -23,7 +23,7 @@ type Review struct {
 	Notes []string `json:"notes"`
 }
 
-const unlistedNote = "Not listed: access through the role hierarchy, View All and Modify All permissions, sharing sets and territories."
+const unlistedNote = "Not listed: access through the role hierarchy, View All and Modify All permissions, sharing sets and the territory hierarchy."
 
 // OfRecord lists the users that the rules or any share row give a record to.
 func (i *Inspector) OfRecord(ctx context.Context, record string) (r *Review, err error) {

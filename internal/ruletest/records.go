@@ -50,12 +50,12 @@ func readCatalogue(ctx context.Context, client *sfclient.Client) (all catalogue,
 }
 
 // namingFields gives nil for an object that sharing does not apply to. A case's
-// name is a number that the org makes up, so its subject counts too.
+// name is a number that the org makes up, so its subject counts too, as does a username.
 func namingFields(object *sfclient.Object) (fields []string) {
-	shared := object.Custom
+	shared := object.Custom || object.Name == "User"
 	for _, f := range object.Fields {
 		shared = shared || f.Name == "OwnerId"
-		if f.NameField || f.Name == "Subject" {
+		if f.NameField || slices.Contains([]string{"Subject", "Username"}, f.Name) {
 			fields = append(fields, f.Name)
 		}
 	}

@@ -8,7 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -107,7 +109,7 @@ func (r *run) on(ctx context.Context, date time.Time, results []*Result) (err er
 	}
 	pass, err := e.Run(ctx, reconcile.Request{})
 	if err != nil {
-		return fmt.Errorf("the pass over %s: %w", r.orgFile, err)
+		return fmt.Errorf("the pass over %s: %w%s", r.orgFile, err, mocksLimit(err))
 	}
 	r.warn(pass)
 	verdicts, err := e.Org.Verdicts(ctx, keys)
@@ -126,6 +128,23 @@ func (r *run) on(ctx context.Context, date time.Time, results []*Result) (err er
 		}
 	}
 	return nil
+}
+
+var lacking = regexp.MustCompile(`has no (?:object|field|relationship) (\w+) that this user can read`)
+
+// mocksLimit gives a line about the standard objects and fields that preflight did not find.
+func mocksLimit(err error) string {
+	var names []string
+	for _, match := range lacking.FindAllStringSubmatch(err.Error(), -1) {
+		if !strings.Contains(match[1], "__") && !slices.Contains(names, match[1]) {
+			names = append(names, match[1])
+		}
+	}
+	if names == nil {
+		return ""
+	}
+	return "\nIf Salesforce has " + strings.Join(names, " and ") + `, this is a limit of the mock org and not your mistake: ` +
+		`declare what is missing under "objects" in the org file, or make that file with "syncd snapshot"`
 }
 
 func why(ctx context.Context, e *engine.Engine, result *Result) (lines []string, err error) {

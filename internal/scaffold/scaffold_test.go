@@ -66,7 +66,11 @@ func initWith(t *testing.T, mock *mocksf.Org, o Options) (*Result, config.Rule, 
 }
 
 func outline(r config.Rule) string {
-	text := fmt.Sprint(r.Name, " ", r.Grantees, " ", r.Where, " ", r.Level.Map, " ", r.Valid, " ", r.Anchor.Field, " ", r.Anchor.Expand)
+	var grantees []string
+	for _, g := range r.Grantees {
+		grantees = append(grantees, fmt.Sprintf("{%s %s %s}", g.Kind, g.Field, g.Name))
+	}
+	text := fmt.Sprint(r.Name, " ", grantees, " ", r.Where, " ", r.Level.Map, " ", r.Valid, " ", r.Anchor.Field, " ", r.Anchor.Expand)
 	for _, target := range r.Share {
 		text += fmt.Sprint(", ", target.Object, " ", target.MaxLevel, " ", target.Reason.Read)
 	}

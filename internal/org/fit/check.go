@@ -20,6 +20,7 @@ func (m *Model) Advise() {
 	m.describeDefaults()
 	for _, r := range m.Rules {
 		m.adviseOnOwnRows(r, m.cfg.Exclusive)
+		m.adviseOnTraps(r)
 		for i, target := range r.Share {
 			if s := m.shares[target.Object]; s != nil && s.writable() {
 				m.adviseOnDefault(r, i)
@@ -37,7 +38,7 @@ func (m *Model) AdviseOnRecords(in mapping.Input) {
 	m.Findings.pass("every query of the rules runs")
 	for i, r := range m.Rules {
 		if !r.Paused {
-			m.checkNames(r, in)
+			m.checkNames(r, in, in.Rules[i].GranteeSteps)
 			m.adviseOnRows(r, in, in.Rules[i])
 		}
 	}
@@ -165,7 +166,7 @@ func (m *Model) adviseOnSource(r *Rule, i int) {
 
 // checkNames resolves each fixed grantee on a made-up source record, since a
 // rule's where may match none as yet.
-func (m *Model) checkNames(r *Rule, in mapping.Input) {
+func (m *Model) checkNames(r *Rule, in mapping.Input, steps []mapping.Steps) {
 	for i, g := range r.Grantees {
 		if g.Name == "" {
 			continue
@@ -175,10 +176,18 @@ func (m *Model) checkNames(r *Rule, in mapping.Input) {
 			Sources: []mapping.Source{{ID: m.Self, Anchor: m.Self, Grantees: []string{g.Name}}},
 		}}
 		at := fmt.Sprintf("%s: %q", r.citeKey(granteeKey(i)), g.Name)
+		if g.Through != nil {
+			in.Rules[0].GranteeSteps = steps[i : i+1]
+		}
 		for _, skip := range mapping.Desired(in).Skipped {
-			if skip.Grantee.IsZero() {
-				m.Findings.fail(fmt.Sprintf("%s stands for nobody (%s)", at, skip.Cause), "Give a group's or role's developer name, a user's username, or an Id")
-			} else if g.Kind == config.User {
+			switch {
+			case g.Through != nil:
+				if skip.Source == m.Self && skip.Value == g.Name {
+					m.Findings.warn(at+" leads to nobody", "If it should, look at the name, and at the match and where of each step")
+				}
+			case skip.Grantee.IsZero():
+				m.Findings.fail(fmt.Sprintf("%s stands for nobody (%s)", at, skip.Cause), "Give a group's, role's or territory's developer name, a user's username, or an Id")
+			case g.Kind == config.User || g.Kind == config.UserOrGroup:
 				m.Findings.warn(fmt.Sprintf("%s takes no share rows (%s)", at, skip.Cause), "Name an active user whose licence has sharing")
 			}
 		}
@@ -203,6 +212,8 @@ func (m *Model) adviseOnRows(r *Rule, in mapping.Input, rule mapping.Rule) {
 		m.Findings.warn(tally, "If it should have some, look at its where")
 	case rows == 0 && len(skipped) > 0:
 		m.Findings.warn(fmt.Sprintf("%s, with skips such as %s", tally, skipped[0].Cause), "\"syncd plan\" lists them")
+	case rows == 0 && rule.TargetSteps != nil:
+		m.Findings.warn(tally, "If it should have some, see that the fields which it matches hold the same values")
 	default:
 		m.Findings.pass("%s", tally)
 	}

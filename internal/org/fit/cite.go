@@ -46,6 +46,8 @@ func (r *Rule) citeKey(key string) string {
 	for i, g := range r.Grantees {
 		if key == granteeKey(i) {
 			name = "grantee." + string(g.Kind)
+		} else if rest, ok := strings.CutPrefix(key, granteeKey(i)); ok {
+			name = "grantee" + rest
 		}
 	}
 	return r.cite(key) + ": " + name

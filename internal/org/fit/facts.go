@@ -41,10 +41,11 @@ func (m *Model) Facts(rows Rows) (*reconcile.Facts, error) {
 	d := &decoder{rows: rows}
 	facts := &reconcile.Facts{
 		Org: m.Org, Self: m.Self, Tables: m.Tables,
-		Input: mapping.Input{Defaults: m.Defaults, Users: decode(d, m.Users), Groups: decode(d, m.Groups), Roles: decode(d, m.Roles)},
+		Input: mapping.Input{Defaults: m.Defaults, Users: decode(d, m.Users), Groups: decode(d, m.Groups), Roles: append(decode(d, m.Roles), decode(d, m.Territories)...)},
 	}
 	for _, r := range m.Rules {
 		rule := mapping.Rule{Rule: r.Rule, Sources: decode(d, r.Sources), Tree: decode(d, r.Tree), Stops: decode(d, r.Stops)}
+		rule.TargetSteps, rule.GranteeSteps = decodeSteps(d, r.TargetSteps), decodeSteps(d, r.GranteeSteps)
 		for _, target := range r.Targets {
 			rule.Targets = append(rule.Targets, decode(d, target))
 		}

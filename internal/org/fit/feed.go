@@ -125,7 +125,7 @@ func (f *Feed) unstamped(format string, args ...any) {
 }
 
 func (f *Feed) needsStamp(object *sfclient.Object) {
-	if schema.Field(object, "SystemModstamp") == nil {
+	if Stamp(object) == "" {
 		f.unstamped("%s has no SystemModstamp", object.Name)
 	}
 }

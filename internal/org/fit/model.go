@@ -31,7 +31,8 @@ type Model struct {
 	Feeds  []*Feed
 	Users  *List[mapping.User]
 	Groups *List[mapping.Group]
-	Roles  *List[mapping.Role]
+	// Territories is nil unless a grantee may name one by more than its Id.
+	Roles, Territories *List[mapping.Role]
 
 	client  *sfclient.Client
 	cfg     *config.Config
@@ -69,6 +70,7 @@ func Config(ctx context.Context, client *sfclient.Client, cfg *config.Config, pa
 	}
 	m.addTables(ctx, past, cfg.Exclusive)
 	m.addPeople(ctx, slices.Contains(m.Tables, mapping.Members()))
+	m.followShareObjects(ctx)
 	if m.Schema.Err != nil {
 		return nil, m.Schema.Err
 	}
@@ -76,6 +78,7 @@ func Config(ctx context.Context, client *sfclient.Client, cfg *config.Config, pa
 		return nil, err
 	}
 	m.checkShareObjects()
+	m.checkLoops()
 	m.addSourceRows()
 	if err := m.checkPermissions(ctx); err != nil {
 		return nil, err
@@ -89,8 +92,12 @@ func likelyObjects(cfg *config.Config, past []mapping.Table) []string {
 	names, tables := []string{"User"}, slices.Clone(past)
 	for _, rule := range cfg.Rules {
 		names, tables = append(names, rule.From), append(tables, mapping.Tables(rule)...)
+		for _, target := range rule.Share {
+			names = append(names, stepObjects(target.Through)...)
+		}
 		for _, g := range rule.Grantees {
-			if names = append(names, GranteeObjects[g.Kind]); groupTypes[g.Kind] != nil {
+			names = append(append(names, GranteeObjects[g.Kind]...), stepObjects(g.Through)...)
+			if mapping.GroupTypes(g.Kind) != nil {
 				names = append(names, "Group")
 			} else if g.Kind == config.PortalUsers {
 				names = append(names, "Contact")
@@ -106,6 +113,13 @@ func likelyObjects(cfg *config.Config, past []mapping.Table) []string {
 		default:
 			names = append(names, table.Object, base+"Share")
 		}
+	}
+	return names
+}
+
+func stepObjects(through *config.Through) (names []string) {
+	for _, step := range through.All() {
+		names = append(names, step.Object)
 	}
 	return names
 }

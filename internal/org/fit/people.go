@@ -10,28 +10,21 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// groupTypes gives the types of group that each kind of grantee is looked for in.
-var groupTypes = map[config.GranteeKind][]string{
-	config.Group:                       {"Regular"},
-	config.Queue:                       {"Queue"},
-	config.Role:                        {"Role"},
-	config.RoleAndInternalSubordinates: {"RoleAndSubordinatesInternal"},
-	config.RoleAndSubordinates:         {"RoleAndSubordinates"},
-}
-
 // addPeople sets up the users, groups and roles, with only the fields and rows
 // that the rules' grantees call for.
 func (m *Model) addPeople(ctx context.Context, managesGroups bool) {
 	kinds := map[config.GranteeKind]bool{}
 	var types []string
-	var usernames, anyGroup, roles bool
+	var usernames, anyGroup, roles, territories bool
 	for _, r := range m.Rules {
 		for _, g := range r.Grantees {
-			kinds[g.Kind], types = true, append(types, groupTypes[g.Kind]...)
-			usernames = usernames || (r.byName && GranteeObjects[g.Kind] == "User")
-			roles = roles || GranteeObjects[g.Kind] == "UserRole"
+			objects := GranteeObjects[g.Kind]
+			kinds[g.Kind], types = true, append(types, mapping.GroupTypes(g.Kind)...)
+			usernames = usernames || (r.byName && objects[0] == "User")
+			roles, territories = roles || objects[0] == "UserRole", territories || (r.byName && objects[0] == "Territory2")
 			// Given by Id, a group may be of any type.
-			anyGroup = anyGroup || (g.Kind == config.Group && (g.Field != "" || strings.HasPrefix(g.Name, "00G")))
+			byID := g.Field != "" || g.Through != nil || strings.HasPrefix(g.Name, "00G")
+			anyGroup = anyGroup || (byID && (g.Kind == config.Group || g.Kind == config.UserOrGroup))
 		}
 	}
 	if managesGroups {
@@ -44,7 +37,10 @@ func (m *Model) addPeople(ctx context.Context, managesGroups bool) {
 		m.addGroups(ctx, query.OneOf("Type", slices.Compact(types)))
 	}
 	if roles {
-		m.addRoles(ctx)
+		m.Roles = m.roles(ctx, "UserRole")
+	}
+	if territories {
+		m.Territories = m.roles(ctx, "Territory2")
 	}
 }
 
@@ -102,13 +98,13 @@ func (m *Model) addGroups(ctx context.Context, where string) {
 	})
 }
 
-func (m *Model) addRoles(ctx context.Context) {
-	f, pick := m.standardFeed(ctx, "UserRole", "")
+func (m *Model) roles(ctx context.Context, object string) *List[mapping.Role] {
+	f, pick := m.standardFeed(ctx, object, "")
 	if f == nil {
-		return
+		return nil
 	}
 	name, developerName := pick("Name", true), pick("DeveloperName", true)
-	m.Roles = newList(f, func(r *query.Row) mapping.Role {
-		return mapping.Role{ID: r.ID(0), Name: r.Text(name), DeveloperName: r.Text(developerName)}
+	return newList(f, func(r *query.Row) mapping.Role {
+		return mapping.Role{ID: r.ID(0), Name: r.Text(name), DeveloperName: r.Text(developerName), Territory: object == "Territory2"}
 	})
 }

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -102,15 +103,22 @@ func (m *Model) checkPermissions(ctx context.Context) (err error) {
 	need(m.granted.viewAllUsers || m.granted.manageUsers, "the user cannot see every user", "View All Users (ViewAllUsers)")
 	for _, f := range m.Feeds {
 		for _, object := range f.reads() {
-			need(m.granted.modifyAllData || m.granted.viewAllData || m.rights[object.Name].viewAll || slices.Contains(Unshared, object.Name),
+			// A share row is visible with its record.
+			governing := object.Name
+			if isShareObject(object) {
+				governing = cmp.Or(m.Schema.Object(ctx, sharedBy(object.Name)), object).Name
+			}
+			need(m.granted.modifyAllData || m.granted.viewAllData || m.rights[governing].viewAll || slices.Contains(Unshared, governing),
 				fmt.Sprintf("the user cannot see every %s record, and hidden ones would look like revocations", object.Name),
-				"View All on "+object.Name+", or View All Data (ViewAllData),")
+				"View All on "+governing+", or View All Data (ViewAllData),")
 		}
 	}
 	for _, table := range m.Tables {
 		switch {
 		case table == mapping.Members():
 			need(m.granted.manageUsers, "the user cannot manage public groups", "Manage Users (ManageUsers)")
+		case table.Object == "User":
+			need(m.granted.manageUsers, "the user cannot share user records", "Manage Users (ManageUsers)")
 		case table.Reason != config.Manual:
 			need(m.granted.modifyAllData, fmt.Sprintf("the user cannot write share rows with a custom reason on %s", table.Object), "Modify All Data (ModifyAllData)")
 		default:

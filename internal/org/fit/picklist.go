@@ -13,16 +13,19 @@ import (
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
-// noTarget stands in the place of a share entry's index, for a rule's own keys.
-const noTarget = -1
+// effect is what it means that no record passes a condition.
+type effect struct {
+	// object is the one whose rows that takes away, or "" for all the rule's.
+	object, text string
+}
 
 // unknownValue is a value that a rule names and its picklist lacks. It may be a
 // slip, or a retired value that records still hold, so it stops no pass.
 type unknownValue struct {
-	// key is "where", "share[0].where", "anchor.climb.until" or "level.map".
-	key string
-	// target is the index of the share entry, or noTarget.
-	target int
+	// key is "level.map", or that of a condition, which has a feed.
+	key  string
+	feed *Feed
+	effect
 	// value is as a condition has it. A key of level.map is in lower case.
 	value string
 	// suggestion is the picklist's value that was probably meant, or "".
@@ -87,7 +90,7 @@ func (f *fitter) checkMap(c schema.Column) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(f.Level.Map)) {
 		if !known[key] {
-			f.noteUnknown(unknownValue{key: "level.map", target: noTarget, value: key}, f.citeKey(mapKey(key)), c, unmapped,
+			f.noteUnknown(unknownValue{key: "level.map", value: key}, f.citeKey(mapKey(key)), c, unmapped,
 				"Use the value's API name, or remove the key if no record holds it")
 		}
 	}
@@ -99,11 +102,11 @@ func (f *fitter) checkMap(c schema.Column) {
 
 // checkValues compares the texts of a condition with the picklists that it tests.
 // Salesforce runs such a query, and finds no record with the value.
-func (f *fitter) checkValues(key string, target int, object *sfclient.Object, where string) {
+func (f *fitter) checkValues(u unknownValue, object *sfclient.Object, where string) {
 	for _, test := range soql.Scan(object.Name, where).Tests {
 		if test.Join != nil {
 			if inner := f.Schema.Object(f.ctx, test.Join.From); inner != nil {
-				f.checkValues(key, target, inner, test.Join.Where)
+				f.checkValues(u, inner, test.Join.Where)
 			}
 		}
 		c, ok := f.picklist(object, test.Path)
@@ -113,8 +116,8 @@ func (f *fitter) checkValues(key string, target int, object *sfclient.Object, wh
 		for _, value := range singleValues(c, test.Texts) {
 			known := slices.ContainsFunc(c.Field.PicklistValues, func(v sfclient.PicklistValue) bool { return strings.EqualFold(v.Value, value) })
 			// The empty text stands for null.
-			if !known && value != "" {
-				f.noteUnknown(unknownValue{key: key, target: target, value: value}, f.citeKey(key), c, c.Field.PicklistValues,
+			if u.value = value; !known && value != "" {
+				f.noteUnknown(u, f.citeKey(u.key), c, c.Field.PicklistValues,
 					"Use the value's API name, or take it out of the condition if no record holds it")
 			}
 		}

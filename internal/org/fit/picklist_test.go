@@ -88,10 +88,13 @@ func TestUnknownValuesAreKeptAndRepeated(t *testing.T) {
       - object: Account
       - {object: Case, match: AccountId, where: "Type != 'Qestion'"}`)
 	want := []unknownValue{
-		{"where", -1, "Actve", "Active", `syncd.yaml:4: rule r: where: "Actve" is not a value of Case.Status; did you mean "Active"?`},
-		{"level.map", -1, "sale", "Sales", `syncd.yaml:5: rule r: level.map: "sale" is not a value of Case.Tags; did you mean "Sales"?`},
-		{"anchor.climb.until", -1, "Region", "", `syncd.yaml:6: rule r: anchor.climb.until: "Region" is not a value of Account.Type`},
-		{"share[1].where", 1, "Qestion", "Question", `syncd.yaml:9: rule r: share[1].where: "Qestion" is not a value of Case.Type; did you mean "Question"?`},
+		{"where", r.Sources.Feed, effect{"", "the rule has no source records"}, "Actve", "Active", `syncd.yaml:4: rule r: where: "Actve" is not a value of Case.Status; did you mean "Active"?`},
+		{"level.map", nil, effect{}, "sale", "Sales", `syncd.yaml:5: rule r: level.map: "sale" is not a value of Case.Tags; did you mean "Sales"?`},
+		{
+			"share[1].where", r.Targets[1].Feed, effect{"Case", "the rule finds no Case to share"}, "Qestion", "Question",
+			`syncd.yaml:9: rule r: share[1].where: "Qestion" is not a value of Case.Type; did you mean "Question"?`,
+		},
+		{"anchor.climb.until", r.Stops.Feed, effect{"", "no record ends the climb"}, "Region", "", `syncd.yaml:6: rule r: anchor.climb.until: "Region" is not a value of Account.Type`},
 	}
 	if !slices.Equal(r.unknownValues, want) {
 		t.Errorf("got %s", strings.ReplaceAll(fmt.Sprint(r.unknownValues), "} {", "\n"))

@@ -18,7 +18,54 @@ var deletedHard = []string{"AccountContactRelation", "AccountTeamMember", "Oppor
 // DeletesHard reports whether only a count can show that a record of the object is gone.
 // Users are never deleted.
 func DeletesHard(object *sfclient.Object) bool {
-	return slices.Contains(deletedHard, object.Name) || (schema.Field(object, "IsDeleted") == nil && object.Name != "User")
+	return slices.Contains(deletedHard, object.Name) || isShareObject(object) || (schema.Field(object, "IsDeleted") == nil && object.Name != "User")
+}
+
+func isShareObject(object *sfclient.Object) bool {
+	return sharedBy(object.Name) != "" && schema.Field(object, "RowCause") != nil
+}
+
+// Stamp gives the field that shows when a record of the object last changed, or "".
+func Stamp(object *sfclient.Object) string {
+	switch {
+	case schema.Field(object, "SystemModstamp") != nil:
+		return "SystemModstamp"
+	case isShareObject(object) && schema.Field(object, "LastModifiedDate") != nil:
+		return "LastModifiedDate"
+	}
+	return ""
+}
+
+// followShareObjects adds what tells of the changes that Salesforce makes to share rows by
+// itself, and may not stamp: those of a new owner, and of a new org default.
+func (m *Model) followShareObjects(ctx context.Context) {
+	for _, f := range m.Feeds {
+		if !isShareObject(f.Object) {
+			continue
+		}
+		parent := m.Schema.Object(ctx, sharedBy(f.Object.Name))
+		if parent == nil {
+			f.unstamped("the user cannot read the records that %s is about", f.Object.Name)
+			continue
+		}
+		lookup := schema.Field(f.Object, m.shareObject(ctx, parent).parent)
+		if lookup == nil || schema.Field(parent, "OwnerId") == nil {
+			continue
+		}
+		if c, err := m.Schema.Column(ctx, f.Object, lookup.RelationshipName+".OwnerId"); err == nil {
+			f.selects(c)
+		}
+	}
+}
+
+// Signature changes when all of a feed's rows may have, with no stamp to show it.
+func (m *Model) Signature(f *Feed) string {
+	for name, defaults := range m.Defaults {
+		if isShareObject(f.Object) && strings.EqualFold(name, sharedBy(f.Object.Name)) {
+			return fmt.Sprint(defaults)
+		}
+	}
+	return ""
 }
 
 // Shared gives the fields of an object on which a feed can depend without holding the

@@ -4,31 +4,17 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/org/schema"
+	"github.com/syncd-sharing/syncd/internal/soql"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
 const fixName = "Correct the name, or give the user access to it in a permission set"
-
-// GranteeObjects gives the object whose Ids each kind of grantee takes.
-var GranteeObjects = map[config.GranteeKind]string{
-	config.User: "User", config.Manager: "User", config.Managers: "User",
-	config.Contact: "Contact", config.PortalUsers: "Account",
-	config.Group: "Group", config.Queue: "Group",
-	config.Role: "UserRole", config.RoleAndInternalSubordinates: "UserRole", config.RoleAndSubordinates: "UserRole",
-}
-
-var (
-	textTypes   = []string{"string", "textarea", "picklist", "email", "combobox"}
-	numberTypes = []string{"int", "long", "double", "currency", "percent"}
-)
 
 // Rule is a rule with its names as the org spells them, and the lists that it reads.
 type Rule struct {
@@ -37,6 +23,11 @@ type Rule struct {
 	Tree    *List[mapping.Node]
 	Stops   *List[mapping.ID]
 	Targets []*List[mapping.Record]
+	// TargetSteps is by share entry, and GranteeSteps and GranteeFields by grantee. A fixed
+	// name has the zero Column.
+	TargetSteps, GranteeSteps [][]Step
+	GranteeFields             []schema.Column
+	AnchorField               schema.Column
 	// SourceRows is the sources, read as share rows, if they are in a table that syncd writes.
 	SourceRows *List[reconcile.SourceRow]
 
@@ -46,6 +37,7 @@ type Rule struct {
 	byName bool
 	// unknownValues is the values that the rule names and its picklists lack.
 	unknownValues []unknownValue
+	matched       []matched
 }
 
 // fitter checks one rule against the org, and sets up its feeds.
@@ -58,16 +50,19 @@ type fitter struct {
 
 func (m *Model) fitRule(ctx context.Context, path string, rule config.Rule) *Rule {
 	rule.Share = slices.Clone(rule.Share)
-	r := &Rule{Rule: rule, file: path, Targets: make([]*List[mapping.Record], len(rule.Share))}
+	r := &Rule{Rule: rule, file: path, Targets: make([]*List[mapping.Record], len(rule.Share)), TargetSteps: make([][]Step, len(rule.Share))}
+	r.GranteeSteps, r.GranteeFields = make([][]Step, len(rule.Grantees)), make([]schema.Column, len(rule.Grantees))
 	f := &fitter{Model: m, Rule: r, ctx: ctx}
 	before := m.Findings.Count(Failure)
-	var anchor schema.Column
 	if f.from = f.object("from", rule.From); f.from != nil {
 		r.From = f.from.Name
-		anchor = f.fitSources()
+		f.fitSources()
 	}
 	for i := range r.Share {
-		f.fitTarget(i, anchor)
+		f.fitTarget(i)
+	}
+	if r.AnchorField.Field != nil && r.Anchor.Walks() {
+		f.fitTree()
 	}
 	if m.Findings.Count(Failure) == before {
 		m.Findings.pass("rule %s: its objects, fields and reasons exist", rule.Name)
@@ -117,14 +112,15 @@ func (f *fitter) feed(object *sfclient.Object, where string) *Feed {
 	return f.feedFor(f.ctx, object, where)
 }
 
-// condition checks the values in a piece of SOQL, notes where it came from, and
-// gives it back. target is the index of its share entry, or noTarget.
-func (f *fitter) condition(key string, target int, object *sfclient.Object, text string) string {
-	f.checkValues(key, target, object, text)
+// feedWhere gives the feed of a piece of SOQL from the config and of one of our own. It checks
+// the former's values, and notes where it came from. empty is what it means if no record passes.
+func (f *fitter) feedWhere(key string, object *sfclient.Object, text, also string, empty effect) *Feed {
+	feed := f.feed(object, soql.And(text, also))
+	f.checkValues(unknownValue{key: key, feed: feed, effect: empty}, object, text)
 	if text != "" && !f.Paused {
 		f.conditions = append(f.conditions, condition{f.citeKey(key), object, text})
 	}
-	return text
+	return feed
 }
 
 func selectOrSkip(f *Feed, c schema.Column) int {
@@ -134,16 +130,16 @@ func selectOrSkip(f *Feed, c schema.Column) int {
 	return f.selects(c)
 }
 
-// fitSources sets up the source rows and the hierarchy, and gives the anchor.
-func (f *fitter) fitSources() schema.Column {
-	feed := f.feed(f.from, f.condition("where", noTarget, f.from, f.Where))
+// fitSources sets up the source rows.
+func (f *fitter) fitSources() {
+	feed := f.feedWhere("where", f.from, f.Where, f.notOurImplicitRows(f.Rule.Rule), effect{text: "the rule has no source records"})
 	isDate := func(c schema.Column) bool { return c.Field.Type == "date" || c.Field.Type == "datetime" }
 	from := selectOrSkip(feed, f.column("valid.from", f.from, f.Valid.From, "a date or datetime field", isDate))
 	until := selectOrSkip(feed, f.column("valid.until", f.from, f.Valid.Until, "a date or datetime field", isDate))
 	levelColumn := f.column("level.field", f.from, f.Level.Field, "", func(schema.Column) bool { return true })
 	f.checkMap(levelColumn)
 	level, spell := selectOrSkip(feed, levelColumn), func(value string) string { return value }
-	if levelColumn.Field != nil && slices.Contains(numberTypes, levelColumn.Field.Type) {
+	if levelColumn.Field != nil && IsNumber(levelColumn) {
 		spell = plainNumber
 		levels := map[string]config.Level{}
 		for key, level := range f.Level.Map {
@@ -151,43 +147,47 @@ func (f *fitter) fitSources() schema.Column {
 		}
 		f.Level.Map = levels
 	}
-	anchorColumn := f.column("anchor.field", f.from, f.Anchor.Field, "a lookup", func(c schema.Column) bool { return len(c.RefersTo()) > 0 })
-	anchor := selectOrSkip(feed, anchorColumn)
-
-	grantees := f.Grantees
-	columns := make([]int, len(grantees))
-	for i, g := range grantees {
-		object := GranteeObjects[g.Kind]
-		c := f.column(granteeKey(i), f.from, g.Field, "a lookup to "+object+", or a text field", func(c schema.Column) bool {
-			return slices.Contains(c.RefersTo(), object) || slices.Contains(textTypes, c.Field.Type)
-		})
-		if g.Field != "" && c.Field == nil && !strings.ContainsAny(g.Field, "._") {
-			f.Findings[len(f.Findings)-1].Fix += fmt.Sprintf(". For a fixed name, write {name: %s}", g.Field)
-		}
-		columns[i] = selectOrSkip(feed, c)
-		f.byName = f.byName || c.Field == nil || len(c.RefersTo()) == 0
+	f.AnchorField = f.column("anchor.field", f.from, f.Anchor.Field, wantMatchable, matchable)
+	anchor, values := selectOrSkip(feed, f.AnchorField), selectValues(feed, f.AnchorField)
+	byValue := f.AnchorField.Field != nil && !isLookup(f.AnchorField)
+	grantees := make([]func(*query.Row) string, len(f.Grantees))
+	for i := range grantees {
+		grantees[i] = f.fitGrantee(i, feed)
 	}
 	f.Sources = newList(feed, func(r *query.Row) mapping.Source {
-		values := make([]string, len(columns))
-		for i, column := range columns {
-			if values[i] = r.Text(column); column == query.Absent {
-				values[i] = grantees[i].Name
-			}
+		s := mapping.Source{ID: r.ID(0), Grantees: make([]string, len(grantees)), Level: spell(r.Text(level)), From: r.Moment(from), Until: r.Moment(until)}
+		for i, value := range grantees {
+			s.Grantees[i] = value(r)
 		}
-		return mapping.Source{ID: r.ID(0), Anchor: r.ID(anchor), Grantees: values, Level: spell(r.Text(level)), From: r.Moment(from), Until: r.Moment(until)}
+		if !byValue {
+			s.Anchor = r.ID(anchor)
+		} else if s.Values = values(r); s.Values != nil {
+			s.Anchor = mapping.ValueID(s.Values[0])
+		}
+		return s
 	})
-	if anchorColumn.Field != nil && f.Anchor.Walks() {
-		f.fitTree(anchorColumn)
-	}
-	return anchorColumn
 }
 
-func (f *fitter) fitTree(anchor schema.Column) {
-	if len(anchor.RefersTo()) > 1 {
-		f.wrong("anchor.field", fmt.Sprintf("%s is %s", anchor.Path, anchor.Kind()), "To expand or climb, name a lookup to one object")
+// anchorObjects gives the objects whose Ids the anchor holds. Of text, only what it is matched with tells.
+func (f *fitter) anchorObjects() (objects []string) {
+	objects = slices.Clone(f.AnchorField.RefersTo())
+	for _, pair := range f.matched {
+		if !isLookup(f.AnchorField) && pair.earlier.Field == f.AnchorField.Field && pair.later.Field != nil {
+			objects = append(objects, pair.later.RefersTo()...)
+		}
+	}
+	slices.Sort(objects)
+	return slices.Compact(objects)
+}
+
+// fitTree sets up the hierarchy.
+func (f *fitter) fitTree() {
+	objects := f.anchorObjects()
+	if len(objects) != 1 {
+		f.wrong("anchor.field", fmt.Sprintf("%s is %s", f.AnchorField.Path, f.AnchorField.Kind()), "To expand or climb, name a lookup to one object, or text that is matched with one")
 		return
 	}
-	object := f.object("anchor.field", anchor.RefersTo()[0])
+	object := f.object("anchor.field", objects[0])
 	if object == nil {
 		return
 	}
@@ -199,15 +199,7 @@ func (f *fitter) fitTree(anchor schema.Column) {
 		return mapping.Node{ID: r.ID(0), Parent: r.ID(parent)}
 	})
 	if f.Anchor.ClimbUntil != "" {
-		stops := f.feed(object, f.condition("anchor.climb.until", noTarget, object, f.Anchor.ClimbUntil))
+		stops := f.feedWhere("anchor.climb.until", object, f.Anchor.ClimbUntil, "", effect{text: "no record ends the climb"})
 		f.Stops = newList(stops, func(r *query.Row) mapping.ID { return r.ID(0) })
 	}
-}
-
-// plainNumber spells a number one way: Salesforce sends 1.0 where people write 1.
-func plainNumber(text string) string {
-	if n, err := strconv.ParseFloat(text, 64); err == nil {
-		return strconv.FormatFloat(n, 'f', -1, 64)
-	}
-	return text
 }

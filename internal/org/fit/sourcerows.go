@@ -1,9 +1,11 @@
 package fit
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/soql"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -48,12 +50,20 @@ func (m *Model) adviseOnOwnRows(r *Rule, exclusive bool) {
 			"Test the level with level.field and level.map instead")
 	}
 	sharesChildren := slices.ContainsFunc(m.Tables, func(t mapping.Table) bool { return slices.Contains(AccountChildren, t.Object) })
-	if r.From == "AccountShare" && sharesChildren && !reads("rowcause") {
-		m.Findings.warn(r.citeKey("from")+": Salesforce adds an ImplicitParent row for each contact, case or opportunity that syncd shares, and it would be a source",
-			"Choose the rows by RowCause in where")
+	implicit := r.citeKey("from") + ": Salesforce adds an ImplicitParent row for each contact, case or opportunity that syncd shares"
+	if m.notOurImplicitRows(r.Rule) != "" {
+		m.Findings.pass("%s, so this rule leaves out all rows of that cause", implicit)
+	} else if r.From == "AccountShare" && sharesChildren && !reads("rowcause") {
+		m.Findings.warn(implicit+", and it would be a source", "Choose the rows by RowCause in where")
+	}
+	for _, other := range m.Rules {
+		if other != r && r.SourceRows != nil && slices.ContainsFunc(other.Share, func(t config.Target) bool { return strings.EqualFold(t.Object, sharedBy(r.From)) }) {
+			m.Findings.warn(fmt.Sprintf("%s: syncd's own rows are no sources, so it does not pass on what rule %s gives", r.citeKey("from"), other.Name),
+				"If it should, add this rule's share entries to that one")
+		}
 	}
 	for _, test := range tests {
-		if test.Join != nil && slices.ContainsFunc(m.Tables, func(t mapping.Table) bool { return strings.EqualFold(m.Layout(t).Object, test.Join.From) }) {
+		if test.Join != nil && m.writesTo(test.Join.From) {
 			m.Findings.warn(r.citeKey("where")+": its semi-join also finds the rows that syncd writes, so access could keep itself alive",
 				"Make the semi-join leave those out, or make that object the rule's from")
 		}

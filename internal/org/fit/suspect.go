@@ -18,10 +18,6 @@ func (m *Model) Suspects(all Rows) (suspects []reconcile.Suspect) {
 }
 
 func (r *Rule) suspects(rows Rows) (all []reconcile.Suspect) {
-	empty := func(f *Feed) bool {
-		_, n := rows(f)
-		return n == 0
-	}
 	for _, u := range r.unknownValues {
 		s := reconcile.Suspect{Rule: r.Name}
 		var effect string
@@ -31,14 +27,10 @@ func (r *Rule) suspects(rows Rows) (all []reconcile.Suspect) {
 			if s.Sources = r.holdingInstead(u, rows); s.Sources != nil {
 				effect = "source records have lost their level"
 			}
-		case u.target != noTarget:
-			if s.Object = r.Share[u.target].Object; empty(r.Targets[u.target].Feed) {
-				effect = "the rule finds no " + s.Object + " to share"
+		default:
+			if _, n := rows(u.feed); n == 0 {
+				s.Object, effect = u.object, u.text
 			}
-		case u.key == "where" && empty(r.Sources.Feed):
-			effect = "the rule has no source records"
-		case u.key != "where" && empty(r.Stops.Feed):
-			effect = "no record ends the climb"
 		}
 		if effect != "" {
 			s.Cause = effect + ", which looks like a mistake: " + u.message

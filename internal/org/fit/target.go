@@ -2,19 +2,16 @@ package fit
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/org/schema"
-	"github.com/syncd-sharing/syncd/internal/soql"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
 // fitTarget checks the ith share entry, and sets up its records.
-func (f *fitter) fitTarget(i int, anchor schema.Column) {
+func (f *fitter) fitTarget(i int) {
 	target := &f.Share[i]
 	object := f.object(shareKey(i, "object"), target.Object)
 	if object == nil {
@@ -39,19 +36,37 @@ func (f *fitter) fitTarget(i int, anchor schema.Column) {
 				"Deploy the reason as a SharingReason of the object, or leave out \"reason\" to write Manual rows")
 		}
 	}
-	if anchor.Field == nil {
-		return
+	if f.AnchorField.Field != nil {
+		f.fitRecords(i, object)
 	}
-	feed := f.feed(object, soql.And(f.condition(shareKey(i, "where"), i, object, target.Where), shareable(object)))
-	want := fmt.Sprintf("a lookup to %s, which is the anchor's object, or change anchor.field", strings.Join(anchor.RefersTo(), " or "))
-	match := selectOrSkip(feed, f.column(shareKey(i, "match"), object, target.Match, want, func(c schema.Column) bool {
-		return slices.ContainsFunc(c.RefersTo(), func(to string) bool { return slices.Contains(anchor.RefersTo(), to) })
-	}))
-	owner, private := feed.optional("OwnerId"), query.Absent
+}
+
+// fitRecords sets up the records of the ith share entry, and the steps that lead to them.
+func (f *fitter) fitRecords(i int, object *sfclient.Object) {
+	target := f.Share[i]
+	steps, last := f.fitThrough(fmt.Sprintf("share[%d]", i), target.Through, f.AnchorField, object.Name)
+	feed := f.feedWhere(shareKey(i, "where"), object, target.Where, shareable(object), effect{object.Name, "the rule finds no " + object.Name + " to share"})
+	want, fits := matching(last)
+	switch {
+	case target.Through != nil:
+		want += ", to match the last step's field"
+	case isLookup(last):
+		want += ", which is the anchor's object, or change anchor.field"
+	default:
+		want += ", like anchor.field"
+	}
+	column, id := f.column(shareKey(i, "match"), object, target.Match, want, fits), feed.Columns[0].Column
+	if f.matched = append(f.matched, matched{shareKey(i, "match"), last, column}); column.Field != nil && !isLookup(column) {
+		steps, column = append(steps, ownStep(feed, column, id)), id
+	}
+	match, owner, private := selectOrSkip(feed, column), feed.optional("OwnerId"), query.Absent
+	if object.Name == "User" {
+		owner = 0 // Everyone has their own user record.
+	}
 	if f.CanBePrivate(object.Name) {
 		private = feed.optional("IsPrivate")
 	}
-	f.Targets[i] = newList(feed, func(r *query.Row) mapping.Record {
+	f.TargetSteps[i], f.Targets[i] = steps, newList(feed, func(r *query.Row) mapping.Record {
 		return mapping.Record{ID: r.ID(0), Match: r.ID(match), Owner: r.ID(owner), Private: r.Flag(private)}
 	})
 }

@@ -19,13 +19,13 @@ type identity struct {
 
 // layout is what a feed's rows were read with.
 type layout struct {
-	Object, Where string
+	Object, Where, Signature string
 	// Columns has the signatures of the columns after Id.
 	Columns []string
 }
 
-func layoutOf(of *fit.Feed) layout {
-	l := layout{Object: of.Object.Name, Where: of.Where}
+func layoutOf(m *fit.Model, of *fit.Feed) layout {
+	l := layout{Object: of.Object.Name, Where: of.Where, Signature: m.Signature(of)}
 	for _, c := range of.Columns[1:] {
 		l.Columns = append(l.Columns, c.Signature())
 	}
@@ -91,9 +91,9 @@ func fitted(m *fit.Model) *mapping.Input {
 
 // reuseFeed gives the replica of a feed: one of those there are, if it has all the columns.
 func (f *Follower) reuseFeed(of *fit.Feed, old []*feed) (fd *feed, unchanged bool) {
-	want := layoutOf(of)
+	want := layoutOf(f.model, of)
 	i := slices.IndexFunc(old, func(fd *feed) bool {
-		return fd.layout.Object == want.Object && fd.layout.Where == want.Where &&
+		return fd.layout.Object == want.Object && fd.layout.Where == want.Where && fd.layout.Signature == want.Signature &&
 			!slices.ContainsFunc(want.Columns, func(c string) bool { return !slices.Contains(fd.layout.Columns, c) })
 	})
 	// What a semi-join found when the rows were read is known only while its feed is kept.

@@ -26,8 +26,8 @@ type watch struct {
 	// fit.Model.Shared gives.
 	fields query.Fields
 	shared []string
-	// created is the field that says when a record was made.
-	created string
+	// stamp is the field that says when a record last changed, and created when it was made.
+	stamp, created string
 	// deletionsOnly is set if no rule reads the object, but some read a lookup to it.
 	deletionsOnly bool
 
@@ -65,14 +65,14 @@ func newWatches(m *fit.Model) (watches []*watch) {
 		if i := slices.IndexFunc(watches, func(w *watch) bool { return w.object.Name == object.Name }); i >= 0 {
 			return watches[i]
 		}
-		w := &watch{object: object, deletionsOnly: deletionsOnly, created: "SystemModstamp", recent: map[mapping.ID]sighting{}, distrusted: ids{}}
+		w := &watch{object: object, deletionsOnly: deletionsOnly, stamp: fit.Stamp(object), created: fit.Stamp(object), recent: map[mapping.ID]sighting{}, distrusted: ids{}}
 		if schema.Field(object, "CreatedDate") != nil {
 			w.created = "CreatedDate"
 		}
 		for _, field := range m.Shared(object) {
 			w.shared = append(w.shared, field.Name)
 		}
-		if schema.Field(object, "SystemModstamp") != nil {
+		if w.stamp != "" {
 			watches = append(watches, w)
 		}
 		return w
@@ -103,13 +103,13 @@ func (w *watch) same(other *watch) bool {
 
 // query asks for the records whose stamp is in a range. A zero end is none.
 func (w *watch) query(from, until time.Time, into *[]hit) sfclient.Query {
-	fields := query.Fields{"Id", "SystemModstamp"}
+	fields := query.Fields{"Id", w.stamp}
 	optional := func(name string) int { return fields.Add(name, schema.Field(w.object, name) != nil) }
 	deleted, winner, created := optional("IsDeleted"), optional("MasterRecordId"), optional(w.created)
 	first := len(fields)
-	q := sfclient.Query{Object: w.object.Name, Fields: append(fields, w.fields...), Deleted: deleted != query.Absent, Where: "SystemModstamp >= " + query.Time(from)}
+	q := sfclient.Query{Object: w.object.Name, Fields: append(fields, w.fields...), Deleted: deleted != query.Absent, Where: w.stamp + " >= " + query.Time(from)}
 	if !until.IsZero() {
-		q.Where += " AND SystemModstamp < " + query.Time(until)
+		q.Where += " AND " + w.stamp + " < " + query.Time(until)
 	}
 	if w.deletionsOnly {
 		q.Where += " AND IsDeleted = true"

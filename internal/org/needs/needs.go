@@ -50,6 +50,10 @@ func Of(ctx context.Context, client *sfclient.Client, cfg *config.Config, past [
 		n.named = append(n.named, rule.From)
 		for _, target := range rule.Share {
 			n.named = append(n.named, target.Object)
+			n.name(target.Through)
+		}
+		for _, g := range rule.Grantees {
+			n.name(g.Through)
 		}
 	}
 	for _, rule := range n.cfg.Rules {
@@ -81,7 +85,11 @@ func (n *needs) addRule(rule config.Rule) {
 		n.addPath(from, path, "")
 	}
 	for _, g := range rule.Grantees {
-		n.addPath(from, g.Field, fit.GranteeObjects[g.Kind])
+		if object := fit.GranteeObjects[g.Kind][0]; g.Through == nil {
+			n.addPath(from, g.Field, object)
+		} else {
+			n.addThrough(g.Through, n.addPath(from, g.Field, anyObject), object)
+		}
 		if g.Kind == config.Contact || g.Kind == config.PortalUsers {
 			n.addPath("User", "ContactId", "Contact")
 		}
@@ -91,7 +99,7 @@ func (n *needs) addRule(rule config.Rule) {
 	}
 	anchor := anyObject
 	for _, target := range rule.Share {
-		if strings.EqualFold(target.Match, "Id") {
+		if strings.EqualFold(target.Match, "Id") && target.Through == nil {
 			anchor = target.Object
 		}
 	}
@@ -108,9 +116,34 @@ func (n *needs) addRule(rule config.Rule) {
 	}
 }
 
+func (n *needs) name(through *config.Through) {
+	for _, step := range through.All() {
+		n.named = append(n.named, step.Object)
+	}
+}
+
+// addThrough grants the steps from one object's Ids, and gives the object that the last looks up.
+// expected is that as far as the config shows.
+func (n *needs) addThrough(through *config.Through, from, expected string) string {
+	for i, step := range through.All() {
+		object, next := n.addObject(step.Object, accessViewAll), anyObject
+		if i == len(through.Steps)-1 {
+			next = expected
+		}
+		n.addPath(object, step.Match, from)
+		n.addCondition(object, step.Where)
+		from = n.addPath(object, step.Field, next)
+	}
+	return from
+}
+
 func (n *needs) addTarget(target config.Target, anchor string) {
 	object := n.addObject(target.Object, accessViewAll)
-	n.addPath(object, target.Match, anchor)
+	matched := anyObject
+	if strings.EqualFold(target.Match, "Id") {
+		matched = object
+	}
+	n.addPath(object, target.Match, n.addThrough(target.Through, anchor, matched))
 	n.addCondition(object, target.Where)
 	if n.cfg.Exclusive {
 		n.addTable(mapping.Table{Object: object, Reason: config.Manual})
@@ -131,7 +164,7 @@ func (n *needs) addTarget(target config.Target, anchor string) {
 
 func (n *needs) addTable(table mapping.Table) {
 	switch {
-	case table == mapping.Members():
+	case table == mapping.Members() || strings.EqualFold(table.Object, "User"):
 		n.wanted = append(n.wanted, manageUsers)
 	case !strings.EqualFold(table.Reason, config.Manual):
 		n.wanted = append(n.wanted, modifyAllData)

@@ -1,6 +1,7 @@
 package shares
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -54,7 +55,7 @@ func (s Store) sendGroups(ctx context.Context, op reconcile.Op, groups []mapping
 	names := s.Names(ctx, anchors)
 	for _, g := range groups {
 		if op == reconcile.Create {
-			b.Rows = append(b.Rows, []string{groupLabel(g, names[g.Anchor]), g.DeveloperName, "Regular", "true"})
+			b.Rows = append(b.Rows, []string{groupLabel(g, cmp.Or(g.Value, names[g.Anchor])), g.DeveloperName, "Regular", "true"})
 		} else {
 			b.Rows = append(b.Rows, []string{g.ID.String()})
 		}

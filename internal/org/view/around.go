@@ -17,28 +17,26 @@ import (
 type Rule struct {
 	// Rule has its names as the org spells them.
 	config.Rule
-	// Hierarchy is that of the anchor's object.
+	// Hierarchy is that of the anchor's object. It is zero for values that do not expand.
 	Hierarchy Hierarchy
 
 	view  *View
 	model *fit.Rule
-	// lookups holds, for each grantee, its field if that holds nothing but Ids.
+	// lookups holds, for each grantee, its field if that holds nothing but the Ids of grantees.
 	lookups []string
 }
 
 func (v *View) rule(ctx context.Context, m *fit.Rule) (*Rule, error) {
 	r := &Rule{Rule: m.Rule, view: v, model: m, lookups: make([]string, len(m.Grantees))}
-	from := m.Sources.Feed.Object
-	for i, g := range r.Grantees {
-		if c, err := v.model.Schema.Column(ctx, from, g.Field); err == nil && len(c.RefersTo()) > 0 {
+	for i, c := range m.GranteeFields {
+		if c.Field != nil && len(c.RefersTo()) > 0 && m.GranteeSteps[i] == nil {
 			r.lookups[i] = c.Path
 		}
 	}
-	anchor, err := v.model.Schema.Column(ctx, from, r.Anchor.Field)
-	if err != nil {
-		return nil, err
+	if objects := m.AnchorField.RefersTo(); len(objects) > 0 {
+		r.Hierarchy = HierarchyOf(objects[0])
 	}
-	if r.Hierarchy = HierarchyOf(anchor.RefersTo()[0]); !r.Anchor.Walks() {
+	if !r.Anchor.Walks() {
 		return r, nil
 	}
 	parent, err := v.model.Schema.Column(ctx, m.Tree.Feed.Object, r.Anchor.Parent)
@@ -63,10 +61,18 @@ func (r *Rule) Target(ctx context.Context, i int, id mapping.ID) (record mapping
 	return found[0], passes, err
 }
 
-// TargetsOn gives the records of the ith share entry that match one of the nodes.
-func (r *Rule) TargetsOn(ctx context.Context, i int, nodes []mapping.ID) ([]mapping.Record, error) {
-	l := r.model.Targets[i]
-	return l.Fetch(ctx, r.view.client, query.Lists(r.Share[i].Match, query.Distinct(nodes), l.Feed.Where), 0)
+// TargetsOn gives the records of the ith share entry that the nodes lead to, and the records on the way.
+func (r *Rule) TargetsOn(ctx context.Context, i int, nodes []mapping.ID) ([]mapping.Record, mapping.Steps, error) {
+	l, steps, match := r.model.Targets[i], r.model.TargetSteps[i], r.Share[i].Match
+	ends, way, err := r.view.forward(ctx, steps, nodes)
+	if err != nil {
+		return nil, nil, err
+	}
+	if steps != nil && steps[len(steps)-1].Own {
+		match = "Id"
+	}
+	records, err := l.Fetch(ctx, r.view.client, query.Lists(match, slices.DeleteFunc(query.Distinct(ends), mapping.ID.IsValue), l.Feed.Where), 0)
+	return records, way, err
 }
 
 // Stops gives those of the nodes that meet the anchor's climb.until.
@@ -93,16 +99,18 @@ func (r *Rule) Sources(ctx context.Context, q SourceQuery) ([]mapping.Source, er
 		}
 	}
 	if q.Passing {
-		where = soql.And(where, r.Where)
+		where = soql.And(where, r.model.Sources.Feed.Where)
 	}
 	conditions := []string{where}
 	if q.Anchors != nil {
-		conditions = nil
-		for anchors := range slices.Chunk(query.Distinct(q.Anchors), query.IDsPerQuery/2) {
-			conditions = append(conditions, soql.And(query.In(r.Anchor.Field, anchors), where))
-		}
+		conditions = r.view.holding(r.model.AnchorField, q.Anchors, where)
 	}
-	return r.model.Sources.Fetch(ctx, r.view.client, conditions, q.Limit)
+	sources, err := r.model.Sources.Fetch(ctx, r.view.client, conditions, q.Limit)
+	asked := setOf(q.Anchors)
+	return slices.DeleteFunc(sources, func(s mapping.Source) bool {
+		anchors := append(r.view.valueIDs(s.Values), s.Anchor)
+		return q.Anchors != nil && !slices.ContainsFunc(anchors, func(id mapping.ID) bool { return asked[id] })
+	}), err
 }
 
 // Passing gives those of the source rows that pass the rule's where.
@@ -112,8 +120,8 @@ func (r *Rule) Passing(ctx context.Context, sources []mapping.Source) (map[mappi
 		ids[i] = source.ID
 	}
 	var err error
-	if r.Where != "" {
-		ids, err = query.Fetch(ctx, r.view.client, r.From, []string{"Id"}, query.Lists("Id", ids, r.Where), 0, func(r *query.Row) mapping.ID { return r.ID(0) })
+	if where := r.model.Sources.Feed.Where; where != "" {
+		ids, err = query.Fetch(ctx, r.view.client, r.From, []string{"Id"}, query.Lists("Id", ids, where), 0, func(r *query.Row) mapping.ID { return r.ID(0) })
 	}
 	passing := map[mapping.ID]bool{}
 	for _, id := range ids {
@@ -123,7 +131,7 @@ func (r *Rule) Passing(ctx context.Context, sources []mapping.Source) (map[mappi
 }
 
 // CanSeek reports whether a query can pick the source rows that name a person.
-// It cannot where a grantee is a fixed name, text, or somebody's manager.
+// It cannot where a grantee is a fixed name, text, somebody's manager, or has a through.
 func (r *Rule) CanSeek(p *Person) bool {
 	size := 0
 	for i, g := range r.Grantees {
@@ -148,7 +156,12 @@ func (r *Rule) naming(p *Person) string {
 
 // standsFor gives every Id by which a grantee of that kind could mean the person.
 func (p *Person) standsFor(kind config.GranteeKind) []mapping.ID {
-	return query.Distinct(map[string][]mapping.ID{
-		"User": {p.ID}, "Contact": {p.Contact}, account: {p.Account}, "UserRole": p.Roles, "Group": slices.Collect(maps.Keys(p.Groups)),
-	}[fit.GranteeObjects[kind]])
+	byObject := map[string][]mapping.ID{
+		"User": {p.ID}, "Contact": {p.Contact}, account: {p.Account}, "UserRole": p.Roles, "Territory2": p.territories, "Group": slices.Collect(maps.Keys(p.Groups)),
+	}
+	var ids []mapping.ID
+	for _, object := range fit.GranteeObjects[kind] {
+		ids = append(ids, byObject[object]...)
+	}
+	return query.Distinct(ids)
 }

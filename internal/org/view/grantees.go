@@ -18,31 +18,39 @@ const (
 	namesPerFetch = 15
 )
 
-// Directory gives an Input with the users, groups and roles that the sources'
-// grantees may stand for. With a person, it leaves out the users who have no
-// bearing on whether that is one of them.
-func (r *Rule) Directory(ctx context.Context, sources []mapping.Source, only *Person) (in mapping.Input, err error) {
-	var users, groups, roles []string
+// Directory gives an Input with the users, groups, roles and territories that the grantees of a
+// rule's sources may stand for. With a person, it leaves out the users who have no bearing on
+// whether that is one of them.
+func (r *Rule) Directory(ctx context.Context, rule mapping.Rule, only *Person) (in mapping.Input, err error) {
+	var users, groups, roles, territories []string
 	var chain bool
 	for i, g := range r.Grantees {
-		ids, names := valuesOf(sources, i)
-		switch object := fit.GranteeObjects[g.Kind]; {
-		case object == "Group":
-			groups = slices.Concat(groups, query.Lists("Id", ids, ""), named(names, "DeveloperName", "Name"))
-		case object == "UserRole":
-			roles = slices.Concat(roles, query.Lists("Id", ids, ""), named(names, "DeveloperName", "Name"))
-		case only != nil && g.Kind != config.Manager && g.Kind != config.Managers:
-		case object == "User":
-			users, chain = slices.Concat(users, query.Lists("Id", ids, ""), named(names, "Username")), chain || g.Kind != config.User
-		case object == "Contact":
-			users = append(users, query.Lists("ContactId", ids, "")...)
-		default:
-			users = append(users, query.Lists("Contact.AccountId", ids, "")...)
+		ids, names := idsAndNames(valuesOf(rule, i))
+		for _, object := range fit.GranteeObjects[g.Kind] {
+			switch byID, climbs := query.Lists("Id", ids, ""), g.Kind == config.Manager || g.Kind == config.Managers; {
+			case object == "Group":
+				groups = slices.Concat(groups, byID, named(names, "DeveloperName", "Name"))
+			case object == "UserRole":
+				roles = slices.Concat(roles, byID, named(names, "DeveloperName", "Name"))
+			case object == "Territory2":
+				groups, territories = append(groups, query.Lists("RelatedId", ids, "")...), append(territories, named(names, "DeveloperName", "Name")...)
+			case only != nil && !climbs:
+			case object == "User":
+				users, chain = slices.Concat(users, byID, named(names, "Username")), chain || climbs
+			case object == "Contact":
+				users = append(users, query.Lists("ContactId", ids, "")...)
+			default:
+				users = append(users, query.Lists("Contact.AccountId", ids, "")...)
+			}
 		}
 	}
 	v := r.view
 	in.Defaults = v.model.Defaults
 	if in.Roles, err = v.model.Roles.Fetch(ctx, v.client, roles, 0); err != nil {
+		return in, err
+	}
+	more, err := v.model.Territories.Fetch(ctx, v.client, territories, 0)
+	if in.Roles = append(in.Roles, more...); err != nil {
 		return in, err
 	}
 	var roleIDs []mapping.ID
@@ -83,11 +91,29 @@ func (v *View) GroupsNamed(ctx context.Context, names []string) ([]mapping.Group
 	return v.model.Groups.Fetch(ctx, v.client, named(names, "DeveloperName"), 0)
 }
 
-// valuesOf gives the values of the ith grantee as Ids and as names. A name can look
-// like an Id, so a value may be in both, unless it has an Id's run of zeros.
-func valuesOf(sources []mapping.Source, i int) (ids []mapping.ID, names []string) {
-	for _, source := range sources {
-		value := strings.TrimSpace(source.Grantees[i])
+// valuesOf gives all that the ith grantee's values may be looked up as.
+func valuesOf(rule mapping.Rule, i int) (names []string) {
+	var values []string
+	if steps := rule.GranteeSteps[i]; steps != nil {
+		for _, link := range steps[len(steps)-1] {
+			values = append(values, link.Field...)
+		}
+	} else {
+		for _, source := range rule.Sources {
+			values = append(values, source.Grantees[i])
+		}
+	}
+	for _, value := range values {
+		names = append(names, mapping.GranteeNames(value)...)
+	}
+	return names
+}
+
+// idsAndNames gives values as Ids and as names. A name can look like an Id, so a value may be
+// in both, unless it has an Id's run of zeros.
+func idsAndNames(values []string) (ids []mapping.ID, names []string) {
+	for _, value := range values {
+		value = strings.TrimSpace(value)
 		id, err := mapping.ParseID(value)
 		ids = append(ids, id)
 		if value != "" && (err != nil || !strings.HasPrefix(value, "00")) && utf8.RuneCountInString(value) <= longestName {

@@ -55,7 +55,7 @@ func (o *Reader) Up(ctx context.Context, h Hierarchy, known Parents, ids ...mapp
 		fields = append(fields, h.relationship+"."+fields[len(fields)-1])
 	}
 	for {
-		ids = slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { _, ok := known[id]; return ok })
+		ids = slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { _, ok := known[id]; return ok || id.IsValue() })
 		if len(ids) == 0 {
 			return nil
 		}

@@ -40,6 +40,10 @@ func (g group) label() string {
 		return "role " + g.name + " and subordinates"
 	case internalGroup:
 		return "role " + g.name + " and internal subordinates"
+	case territoryGroup:
+		return "territory " + g.name
+	case subterritoriesGroup:
+		return "territory " + g.name + " and subordinates"
 	}
 	return cmp.Or(g.name, g.kind)
 }
@@ -92,9 +96,11 @@ type Person struct {
 	mapping.User
 	// Roles is the user's role, then those above it.
 	Roles []mapping.ID
-	// Groups holds nested groups and roles' groups, but not territories or managers'
-	// groups.
+	// Groups holds nested groups and those of roles and territories, but not managers' groups.
 	Groups map[mapping.ID]bool
+
+	// territories is the user's, and those above them.
+	territories []mapping.ID
 }
 
 // Grantees gives the user and their groups.
@@ -126,8 +132,12 @@ func (v *View) Person(ctx context.Context, id mapping.ID) (*Person, error) {
 	if everyone, ok := everyoneGroups[p.Type]; ok {
 		conditions = append(conditions, query.OneOf("Type", []string{everyone}))
 	}
+	next, err := v.joinTerritories(ctx, p)
+	if err != nil {
+		return nil, err
+	}
 	groups, err := v.groupsWhere(ctx, conditions)
-	next := []mapping.ID{id}
+	next = append(next, id)
 	for _, g := range groups {
 		if g.takes(p.Type, p.Roles) {
 			p.Groups[g.id], next = true, append(next, g.id)
@@ -146,9 +156,8 @@ func (v *View) Person(ctx context.Context, id mapping.ID) (*Person, error) {
 	return p, err
 }
 
-// Members gives each group's active users, those of nested groups and roles
-// included. It does not list whom a group of all users, a territory or a managers'
-// group holds.
+// Members gives each group's active users, those of nested groups, roles and territories
+// included. It does not list whom a group of all users or a managers' group holds.
 func (o *Reader) Members(ctx context.Context, groups []mapping.ID) (map[mapping.ID][]mapping.ID, error) {
 	direct := map[mapping.ID][]mapping.ID{}
 	var users []mapping.ID
@@ -197,16 +206,21 @@ func reachable(edges map[mapping.ID][]mapping.ID, from mapping.ID) []mapping.ID 
 }
 
 // directMembers gives the groups' GroupMember rows, and the like for the users of
-// roles, whose groups have none.
+// roles and territories, whose groups have none.
 func (o *Reader) directMembers(ctx context.Context, ids []mapping.ID) ([]mapping.Key, error) {
 	rows, err := o.memberships(ctx, "GroupId", ids, 0)
 	if err != nil {
 		return nil, err
 	}
-	groups, err := o.groupsWhere(ctx, query.Lists("Id", ids, query.OneOf("Type", []string{roleGroup, subordinatesGroup, internalGroup})))
+	groups, err := o.groupsWhere(ctx, query.Lists("Id", ids, query.OneOf("Type", []string{roleGroup, subordinatesGroup, internalGroup, territoryGroup, subterritoriesGroup})))
 	if err != nil {
 		return nil, err
 	}
+	assigned, err := o.territoryMembers(ctx, groups)
+	if err != nil {
+		return nil, err
+	}
+	rows, groups = append(rows, assigned...), slices.DeleteFunc(groups, group.isTerritory)
 	var tops []mapping.ID
 	for _, g := range groups {
 		tops = append(tops, g.related)

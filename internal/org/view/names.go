@@ -16,7 +16,7 @@ import (
 func (o *Reader) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string {
 	s := o.schema()
 	byPrefix := map[string][]mapping.ID{}
-	for _, id := range query.Distinct(ids) {
+	for _, id := range slices.DeleteFunc(query.Distinct(ids), mapping.ID.IsValue) {
 		prefix := id.String()[:3]
 		byPrefix[prefix] = append(byPrefix[prefix], id)
 	}

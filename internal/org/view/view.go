@@ -4,6 +4,7 @@ package view
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -38,6 +39,8 @@ type View struct {
 	Rules  []*Rule
 
 	model *fit.Model
+	// values has the text of the values that have been read.
+	values map[mapping.ID]string
 }
 
 // New runs the blocking checks of a pass, and reads no record.
@@ -55,7 +58,7 @@ func New(ctx context.Context, client *sfclient.Client, cfg *config.Config, past 
 	if err := m.Findings.Blocking(); err != nil {
 		return nil, err
 	}
-	v := &View{Reader: NewReader(client, func() *schema.Schema { return m.Schema }), Self: m.Self, Tables: m.Tables, model: m}
+	v := &View{Reader: NewReader(client, func() *schema.Schema { return m.Schema }), Self: m.Self, Tables: m.Tables, model: m, values: map[mapping.ID]string{}}
 	for i, r := range m.Rules {
 		r.Paused = cfg.Rules[i].Paused
 		rule, err := v.rule(ctx, r)
@@ -89,7 +92,7 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 		return Record{}, v.model.Schema.Err
 	case object == nil:
 		return Record{}, fmt.Errorf("%s is no record of this org: no object that syncd's user can read has Ids that start with %s", id, prefix)
-	case slices.Contains(fit.Unshared, object.Name):
+	case slices.Contains(fit.Unshared, object.Name) && !v.model.HasShares(object.Name):
 		return Record{}, fmt.Errorf("%s is a %s, which is not a record that rules can share", id, object.Name)
 	}
 	fields := query.Fields{"Id"}
@@ -105,6 +108,9 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 		return Record{}, fmt.Errorf("no %s has the Id %s; it may have been deleted, or belong to another org", object.Name, id)
 	}
 	record, objects := found[0], []*sfclient.Object{object}
+	if object.Name == "User" {
+		record.Owner = id
+	}
 	if !record.Account.IsZero() {
 		if accounts := v.model.Schema.Object(ctx, account); accounts != nil {
 			objects = append(objects, accounts)
@@ -156,10 +162,11 @@ func (v *View) ShareRows(ctx context.Context, q ShareQuery) ([]ShareRow, error) 
 	})
 }
 
-// Names is Reader.Names, and also names the groups that stand for roles, which have
+// Names is Reader.Names, and also names values, and the groups that stand for roles, which have
 // no name of their own.
 func (v *View) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string {
 	names := v.Reader.Names(ctx, ids)
+	maps.Copy(names, v.values)
 	nameless := slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { return !id.IsGroup() || names[id] != "" })
 	groups, _ := v.groupsWhere(ctx, query.Lists("Id", nameless, "")) // An answer is still of use with Ids alone.
 	for _, g := range groups {
