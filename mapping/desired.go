@@ -32,7 +32,11 @@ type Result struct {
 
 // DefaultFor gives the org default that applies to a grantee on an object.
 func (r *Result) DefaultFor(object string, grantee ID) Default {
-	return r.defaults[object].of(r.people.isInternal(grantee))
+	var user User
+	if known := r.people.users[grantee]; known != nil {
+		user = *known
+	}
+	return r.defaults[object].For(object, user)
 }
 
 // Desired gives the rows that the rules want. A paused rule wants none.

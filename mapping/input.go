@@ -59,11 +59,19 @@ type Record struct {
 	ID, Match, Owner ID
 	// Private is set on a private opportunity, which takes no share row.
 	Private bool
+	// External is set on an external user, on whose record everyone has the external default.
+	External bool
 }
 
 // Defaults is an object's org defaults for internal and external users.
 type Defaults struct {
 	Internal, External Default
+}
+
+// For gives the default that applies to a user on every record of the object. On User, the internal
+// one holds only for some records.
+func (d Defaults) For(object string, user User) Default {
+	return d.of(user.isInternal() && object != "User")
 }
 
 func (d Defaults) of(internal bool) Default {

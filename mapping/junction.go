@@ -54,6 +54,8 @@ func (j *junction) find(source ID, value string, sets *userSets) *userSet {
 	switch j.asked[id] = !id.IsZero(); {
 	case id.IsZero():
 		j.nobody = append(j.nobody, Skip{Cause: emptyGrantee, Source: source})
+	case v == noVertex && id == source:
+		j.nobody = append(j.nobody, Skip{Cause: noUser, Source: source})
 	case v == noVertex:
 		j.nobody = append(j.nobody, Skip{Cause: noUser, Source: source, Value: value})
 	case j.sets[v] == nil:

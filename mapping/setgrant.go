@@ -56,7 +56,7 @@ func (r *ruleRun) needed(grants []grant, internal ...bool) (kept []grant) {
 			continue
 		}
 		targets := slices.DeleteFunc(slices.Clone(r.targets), func(t *targetRun) bool {
-			return !slices.ContainsFunc(internal, func(is bool) bool { return !t.levels(same[0].level, is).IsZero() })
+			return !slices.ContainsFunc(internal, func(is bool) bool { return !t.levels(same[0].level, is && !t.external).IsZero() })
 		})
 		steps := r.tree.walk(same, r.Anchor)
 		taken, firstLoop := map[*grant]bool{}, r.firstLoop(steps)

@@ -15,6 +15,8 @@ type targetRun struct {
 	records []Record
 	matches buckets
 	steps   *graph
+	// external is set if any of the records is.
+	external bool
 	// reached is the buckets of matches that the last call of reach found.
 	reached []int32
 	// hits is by reason.
@@ -44,6 +46,7 @@ func newTargetRun(rule *ruleRun, target *config.Target, records []Record, steps 
 		t.steps = newGraph(len(ends))
 		t.steps.add(steps, func(value string) vertex { return vertexOf(ends, ValueID(value)) })
 	}
+	t.external = slices.ContainsFunc(records, func(r Record) bool { return r.External })
 	t.matches = newBuckets(len(ends), len(records), func(i int) node { return vertexOf(ends, records[i].Match) })
 	return t
 }
@@ -73,10 +76,12 @@ func (t *targetRun) levels(level config.Level, internal bool) Levels {
 // share adds the rows for a walk of one grantee at one level.
 func (t *targetRun) share(steps []step) {
 	r, object, first := t.rule, t.target.Object, steps[0].grant
-	levels := t.levels(first.level, r.people.isInternal(first.grantee))
-	if levels.IsZero() {
-		t.skipCovered(steps)
-		return
+	internal := r.people.isInternal(first.grantee)
+	usual, onExternal := t.levels(first.level, internal), t.levels(first.level, internal && !t.external)
+	if usual.IsZero() {
+		if t.skipCovered(steps); onExternal.IsZero() {
+			return
+		}
 	}
 	reason := t.target.Reason.At(LevelsOf(*t.target, first.level).Record)
 	hits := t.hits[reason]
@@ -85,10 +90,16 @@ func (t *targetRun) share(steps []step) {
 		t.reach(s.node)
 		for _, match := range t.reached {
 			for _, i := range t.matches.at(match) {
-				record, cause := &t.records[i], privateRecord
-				if record.Owner == first.grantee {
+				record, levels, cause := &t.records[i], usual, privateRecord
+				if record.External {
+					levels = onExternal
+				}
+				switch {
+				case levels.IsZero():
+					continue
+				case record.Owner == first.grantee:
 					cause = owner
-				} else if !record.Private {
+				case !record.Private:
 					hits = append(hits, hit{i, levels, s.grant})
 					continue
 				}

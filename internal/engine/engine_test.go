@@ -36,13 +36,17 @@ type rig struct {
 }
 
 func newRig(t *testing.T, options mocksf.Options, moreConfig string) *rig {
-	t.Parallel()
-	r := &rig{T: t}
-	r.clock.Store(time.Date(2026, 3, 10, 12, 0, 0, 0, time.UTC).Unix())
 	seed, text := examples.Community()
 	if options.Scale == 0 {
 		options.Seed = seed
 	}
+	return newRigOf(t, options, text, moreConfig)
+}
+
+func newRigOf(t *testing.T, options mocksf.Options, text []byte, moreConfig string) *rig {
+	t.Parallel()
+	r := &rig{T: t}
+	r.clock.Store(time.Date(2026, 3, 10, 12, 0, 0, 0, time.UTC).Unix())
 	options.Now, options.Observe = r.now, func(c mocksf.Call) {
 		r.mu.Lock()
 		defer r.mu.Unlock()

@@ -110,10 +110,11 @@ func (w *Wanted) ReleaseRows() {
 
 // DefaultFor gives the org default that applies to a grantee, as mapping.Result does.
 func (w *Wanted) DefaultFor(object string, grantee mapping.ID) mapping.Default {
-	if d := w.defaults[object]; d.Internal == d.External || w.User(grantee).Type != "Standard" {
+	d := w.defaults[object]
+	if d.Internal == d.External {
 		return d.External
 	}
-	return w.defaults[object].Internal
+	return d.For(object, w.User(grantee))
 }
 
 // Pick gives the wanted rows of some keys, or all for nil. The caller must not change them.

@@ -169,7 +169,7 @@ func (w *world) change() {
 	case 6:
 		edit(w, &r.Targets[0], recordID, mapping.Record{ID: testID("001", n), Match: testID("001", n), Owner: w.some("005")})
 	case 7:
-		edit(w, &r.Targets[1], recordID, mapping.Record{ID: testID("500", n), Match: w.some("001"), Owner: w.some("005"), Private: w.IntN(9) == 0})
+		edit(w, &r.Targets[1], recordID, mapping.Record{ID: testID("500", n), Match: w.some("001"), Owner: w.some("005"), Private: w.IntN(9) == 0, External: w.IntN(4) == 0})
 	case 8, 9:
 		w.editLink(&r.TargetSteps, func(int) []string { return w.texts() })
 	case 10, 11:

@@ -22,7 +22,7 @@ func TestAnswersAgreeWithAPass(t *testing.T) {
 	if len(configs) == 0 {
 		t.Fatal("the examples are not where they were")
 	}
-	for _, path := range append(configs, shapes+"/syncd.yaml") {
+	for _, path := range append(configs, shapes+"/syncd.yaml", "testdata/steps/syncd.yaml") {
 		t.Run(filepath.Base(filepath.Dir(path)), func(t *testing.T) {
 			t.Parallel()
 			agree(t, filepath.Dir(path))

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/org/fit"
 	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -59,7 +60,10 @@ func (q *question) evidence(ctx context.Context) (*evidence, error) {
 	}
 	ev := &evidence{
 		user: q.person.User, record: q.record, level: cmp.Or(Level(verdicts[key]), None),
-		def: q.defaults().DefaultFor(q.record.Object, q.person.ID).Levels.Record,
+		def: q.view.Defaults()[q.record.Object].External.Levels.Record,
+	}
+	if !q.record.External && !fit.IsExternal(q.person.Type) {
+		ev.def = q.view.Defaults()[q.record.Object].Internal.Levels.Record
 	}
 	if cause := string(barred(q.person.User)); cause != "" {
 		ev.findings = []finding{{cause: cause, format: "No rule can give %s access: %s", args: []any{q.person.ID, report.Meaning(cause)}}}
@@ -231,6 +235,10 @@ func (ev *evidence) addRest(e *Explanation) {
 	if ev.def != config.None && ev.user.Active {
 		rest.Kind, rest.Level = ByOrgDefault, levelOf(ev.def)
 		rest.Text = fmt.Sprintf("The org default for %s gives %s.", e.Object, ev.def)
+		e.Elsewhere = append(e.Elsewhere, rest)
+	}
+	if ev.record.ID == ev.user.ID && ev.user.Active && ev.def == config.None {
+		rest.Kind, rest.Level, rest.Text = ByOrgDefault, Read, "Everyone can read their own user record."
 		e.Elsewhere = append(e.Elsewhere, rest)
 	}
 	live := slices.DeleteFunc(slices.Clone(e.Grants), func(a Access) bool { return a.State != InPlace })

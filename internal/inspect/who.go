@@ -115,7 +115,7 @@ func (q *question) recordNotes() (notes []string) {
 	}
 	object := q.record.Object
 	d := q.view.Defaults()[object]
-	if inside := d.Internal.Levels.Record; inside != config.None {
+	if inside := d.Internal.Levels.Record; inside != config.None && !q.record.External {
 		notes = append(notes, fmt.Sprintf("The org default for %s gives %s to every internal user, and %s to external ones.", object, inside, d.External.Levels.Record))
 	}
 	if q.record.FollowsParent && len(placesOf(q.record)) == 1 {

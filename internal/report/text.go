@@ -112,6 +112,9 @@ func (p *page) change(op reconcile.Op, e Entry) {
 		grantee = text("%s", e.Group)
 	}
 	why := cell{text: strings.Join(e.Rules, ", ") + ": ", id: e.Source}
+	if e.Source.IsValue() {
+		why = cell{text: strings.Join(e.Rules, ", ")} // The group's label has the value.
+	}
 	switch {
 	case e.Cause != "":
 		why = text("%s: %s", e.Cause, e.Message)

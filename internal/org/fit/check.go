@@ -74,7 +74,7 @@ func (m *Model) adviseOnDefault(r *Rule, i int) {
 		m.Findings.warn(r.cite("level.map")+": level.map gives None for every value, so the rule writes no rows", "Map at least one value to Read or Edit")
 	case d.External.Fit(most).IsZero():
 		m.Findings.warn(fmt.Sprintf("%s: the org default on %s already gives everyone what this rule would, so it writes no rows there", at, target.Object), fix)
-	case d.Internal.Fit(most).IsZero() && !external:
+	case d.Internal.Fit(most).IsZero() && !external && target.Object != "User":
 		m.Findings.warn(fmt.Sprintf("%s: the org default on %s already gives internal users what this rule would, so only external users gain by it", at, target.Object), fix)
 	}
 }

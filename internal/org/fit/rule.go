@@ -1,9 +1,11 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/query"
@@ -15,6 +17,14 @@ import (
 )
 
 const fixName = "Correct the name, or give the user access to it in a permission set"
+
+// fixObject says, for a standard object that is missing, what it depends on.
+var fixObject = map[string]string{
+	"accountcontactrelation":  "Allow a contact to be related to several accounts, in Setup > Account Settings",
+	"accountteammember":       "Enable account teams in Setup, and give the user Read on Account",
+	"opportunityteammember":   "Enable team selling in Setup, and give the user Read on Opportunity",
+	"permissionsetassignment": "Give the user View Setup and Configuration (ViewSetup) in a permission set",
+}
 
 // Rule is a rule with its names as the org spells them, and the lists that it reads.
 type Rule struct {
@@ -80,7 +90,7 @@ func (f *fitter) wrong(key, problem, fix string) {
 func (f *fitter) object(key, name string) *sfclient.Object {
 	object, err := f.Schema.Named(f.ctx, name)
 	if err != nil {
-		f.wrong(key, err.Error(), fixName)
+		f.wrong(key, err.Error(), cmp.Or(fixObject[strings.ToLower(name)], fixName))
 	}
 	return object
 }

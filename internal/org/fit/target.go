@@ -59,17 +59,20 @@ func (f *fitter) fitRecords(i int, object *sfclient.Object) {
 	if f.matched = append(f.matched, matched{shareKey(i, "match"), last, column}); column.Field != nil && !isLookup(column) {
 		steps, column = append(steps, ownStep(feed, column, id)), id
 	}
-	match, owner, private := selectOrSkip(feed, column), feed.optional("OwnerId"), query.Absent
+	match, owner, private, userType := selectOrSkip(feed, column), feed.optional("OwnerId"), query.Absent, query.Absent
 	if object.Name == "User" {
-		owner = 0 // Everyone has their own user record.
+		owner, userType = 0, feed.optional("UserType") // Everyone has their own user record.
 	}
 	if f.CanBePrivate(object.Name) {
 		private = feed.optional("IsPrivate")
 	}
 	f.TargetSteps[i], f.Targets[i] = steps, newList(feed, func(r *query.Row) mapping.Record {
-		return mapping.Record{ID: r.ID(0), Match: r.ID(match), Owner: r.ID(owner), Private: r.Flag(private)}
+		return mapping.Record{ID: r.ID(0), Match: r.ID(match), Owner: r.ID(owner), Private: r.Flag(private), External: IsExternal(r.Text(userType))}
 	})
 }
+
+// IsExternal reports whether a UserType, which is empty for any other record, is an external user's.
+func IsExternal(userType string) bool { return userType != "" && userType != "Standard" }
 
 // shareable leaves out the contacts that take no share row: those with no
 // account, and those of person accounts, which follow their account.

@@ -81,6 +81,8 @@ type Record struct {
 	Account mapping.ID
 	// FollowsParent is set if the record has its parent's access, and none of its own.
 	FollowsParent bool
+	// External is as in a mapping.Record.
+	External bool
 }
 
 // Record reads a record of any object, whether or not a rule shares it.
@@ -98,8 +100,9 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 	fields := query.Fields{"Id"}
 	optional := func(name string) int { return fields.Add(name, schema.Field(object, name) != nil) }
 	owner, parent, person := optional("OwnerId"), optional("AccountId"), optional("IsPersonAccount")
+	userType := fields.Add("UserType", object.Name == "User")
 	found, err := query.Fetch(ctx, v.client, object.Name, fields, []string{query.In("Id", []mapping.ID{id})}, 0, func(r *query.Row) Record {
-		return Record{id, r.ID(owner), object.Name, r.ID(parent), object.Name == "Contact" && r.Flag(person)}
+		return Record{id, r.ID(owner), object.Name, r.ID(parent), object.Name == "Contact" && r.Flag(person), fit.IsExternal(r.Text(userType))}
 	})
 	if err != nil {
 		return Record{}, err
@@ -108,9 +111,6 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 		return Record{}, fmt.Errorf("no %s has the Id %s; it may have been deleted, or belong to another org", object.Name, id)
 	}
 	record, objects := found[0], []*sfclient.Object{object}
-	if object.Name == "User" {
-		record.Owner = id
-	}
 	if !record.Account.IsZero() {
 		if accounts := v.model.Schema.Object(ctx, account); accounts != nil {
 			objects = append(objects, accounts)
