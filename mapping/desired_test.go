@@ -107,9 +107,9 @@ func valid(from, until string) func(*Input, *Rule) {
 	return func(_ *Input, r *Rule) { r.Sources[0].From, r.Sources[0].Until = from, until }
 }
 
-func defaults(internal, external Levels, noContact bool) func(*Input, *Rule) {
+func defaults(internal Levels, noContact bool) func(*Input, *Rule) {
 	return func(in *Input, r *Rule) {
-		in.Defaults = map[string]Defaults{"Account": {Default{internal, noContact}, Default{external, noContact}}}
+		in.Defaults = map[string]Defaults{"Account": {Default{internal, noContact}, Default{NoContact: noContact}}}
 		r.Share[0].Children.Contact = config.ByLevel[config.Level]{Edit: config.Edit}
 	}
 }
@@ -204,14 +204,14 @@ func TestDesired(t *testing.T) {
 		"a role and those below":         {annOnFrance, grantee(config.RoleAndInternalSubordinates, id("CFO").String()), []string{"France gBelow Read"}},
 
 		"the default that applies is the grantee's": {
-			[]Source{role("ann", "Member", "France"), role("pat", "Member", "France")}, defaults(Levels{Record: config.Read}, Levels{}, false),
+			[]Source{role("ann", "Member", "France"), role("pat", "Member", "France")}, defaults(Levels{Record: config.Read}, false),
 			[]string{"France pat Read", "! org_default"},
 		},
 		"cases public inside stay private outside": {
-			[]Source{role("ann", "Member", "France"), role("pat", "Member", "France")}, defaults(Levels{Case: config.Edit}, Levels{}, false),
+			[]Source{role("ann", "Member", "France"), role("pat", "Member", "France")}, defaults(Levels{Case: config.Edit}, false),
 			[]string{"France ann Read None/Edit/None", "France pat Read"},
 		},
-		"no contact level under Controlled by Parent": {[]Source{role("ann", "Admin", "France")}, defaults(Levels{}, Levels{}, true), []string{"France ann Edit"}},
+		"no contact level under Controlled by Parent": {[]Source{role("ann", "Admin", "France")}, defaults(Levels{}, true), []string{"France ann Edit"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			in := world(slices.Clone(c.sources)...)

@@ -98,7 +98,7 @@ func TestValuesStepsAndLists(t *testing.T) {
 		"a role of a territory's name": {grantee(config.Role, "cfo"), "France gCFO Read"},
 
 		"the internal default does not open an external user": {func(in *Input, r *Rule) {
-			defaults(Levels{Record: config.Read}, Levels{}, false)(in, r)
+			defaults(Levels{Record: config.Read}, false)(in, r)
 			r.Sources[0].Anchor, r.Targets[0][2].External = id("Europe"), true
 		}, "France ann Read, ! org_default"},
 	} {

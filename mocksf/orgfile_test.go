@@ -165,3 +165,11 @@ func FuzzOrgFile(f *testing.F) {
 		equal(t, ownerless, nil)
 	})
 }
+
+func TestOrgFileSaysWhichStatusIsClosed(t *testing.T) {
+	org, err := mocksf.New(mocksf.Options{Seed: []byte(`{"records": {"Case": [{"Status": "Solved", "IsClosed": true}, {"Status": "Closed"}, {"Status": "New"}]}}`)})
+	must(t, err)
+	rows, err := org.Query("SELECT Id FROM Case WHERE IsClosed = true")
+	must(t, err)
+	equal(t, len(rows), 2)
+}

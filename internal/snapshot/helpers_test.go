@@ -13,6 +13,7 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/offline"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/mocksf"
@@ -47,7 +48,7 @@ func install(t *testing.T, rules, org []byte) *installation {
 }
 
 func (in *installation) engine() *engine.Engine {
-	return must(engine.New(&in.cfg, engine.Options{Transport: inProcess{in.mock}}))
+	return must(engine.New(&in.cfg, engine.Options{Transport: offline.Transport{Mock: in.mock}}))
 }
 
 func (in *installation) take(o Options) *Snapshot {
@@ -62,7 +63,7 @@ func (in *installation) take(o Options) *Snapshot {
 // on gives the same rules and state, on a mock of a snapshot.
 func (in *installation) on(s *Snapshot) *installation {
 	cfg := in.cfg
-	cfg.Salesforce = login(ClientID, ClientSecret)
+	cfg.Salesforce = offline.Login(ClientID, ClientSecret)
 	return &installation{in.T, cfg, must(mocksf.New(mocksf.Options{Seed: s.Data}))}
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/offline"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/internal/report"
@@ -27,12 +28,12 @@ func onMock(e *engine.Engine, data []byte, use func(*engine.Engine) error) (err 
 		return fmt.Errorf("the mock cannot hold this org, so nothing was written: %w", err)
 	}
 	cfg := *e.Config
-	cfg.Salesforce = login(ClientID, ClientSecret)
+	cfg.Salesforce = offline.Login(ClientID, ClientSecret)
 	if cfg.StateDir, err = os.MkdirTemp("", "syncd-snapshot-"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(cfg.StateDir)) }()
-	copied, err := engine.New(&cfg, engine.Options{UseReserve: true, Now: e.Now, Transport: inProcess{mock}})
+	copied, err := engine.New(&cfg, engine.Options{UseReserve: true, Now: e.Now, Transport: offline.Transport{Mock: mock}})
 	if err != nil {
 		return err
 	}

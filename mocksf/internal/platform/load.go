@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -159,7 +160,12 @@ func (l *Loader) complete(r store.Ref) error {
 	if obj == o.Schema.User {
 		o.deriveUsername(r)
 	}
+	// Only the file can tell that a status or stage of its own counts as closed or won.
+	given := slices.DeleteFunc([]*schema.Field{obj.Field("IsClosed"), obj.Field("IsWon")}, func(f *schema.Field) bool { return f == nil || o.Get(r, f) != store.True })
 	o.derive(r)
+	for _, f := range given {
+		o.Set(r, f, store.True)
+	}
 	return nil
 }
 
