@@ -128,6 +128,7 @@ func TestADifferenceFromTheOrgIsReported(t *testing.T) {
 		t.Fatal(err)
 	}
 	data := bytes.Replace(must(c.encode(unchanged)), []byte(`"Status": "Closed"`), []byte(`"Status": "New"`), 1)
+	data = bytes.Replace(data, []byte(`"IsClosed": true`), []byte(`"IsClosed": false`), 1)
 	must(c.prove(t.Context(), e, data, false))
 	if len(c.warnings) != 1 || !strings.HasPrefix(c.warnings[0], "The org has 2 Case records with IsClosed = false AND Account.ShippingCity = 'Kiel', and the snapshot 3") {
 		t.Errorf("got the warnings %q", c.warnings)
