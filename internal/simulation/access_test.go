@@ -115,7 +115,7 @@ func (w *world) switchRules() {
 			},
 			func(r *config.Rule) {
 				for i := range r.Share {
-					r.Share[i].Reason = config.ByLevel[string]{Read: pick(d, reasons[0], config.Manual), Edit: pick(d, reasons...)}
+					setReason(&r.Share[i], config.ByLevel[string]{Read: pick(d, reasons[0], config.Manual), Edit: pick(d, reasons...)})
 				}
 			},
 		))

@@ -13,7 +13,7 @@ import (
 func (w *world) reach(rows map[key]levels) map[key]levels {
 	reach := map[key]levels{}
 	give := func(k key, who string, l levels) {
-		if at := (key{k.object, k.record, who, ""}); !isUser(who) || w.model().takesShares(who) && w.records.get(k.record, "OwnerId") != who {
+		if at := (key{k.object, k.record, who, ""}); !isUser(who) || w.model().takesShares(who) && w.model().owner(k.record) != who {
 			reach[at] = reach[at].max(l)
 		}
 	}

@@ -37,6 +37,7 @@ func (w *world) editRows(change func()) {
 			w.lostMidPass[k] = w.current != nil && w.writes > 0
 		}
 	}
+	w.rereadSourceRows()
 	if a := w.current; a != nil {
 		a.disturbed, a.stale = true, true
 	}
@@ -44,10 +45,18 @@ func (w *world) editRows(change func()) {
 
 // changeRecord makes a change of the kind that a poll is meant to see.
 func (w *world) changeRecord() {
+	if w.related && w.dice.oneIn(2) {
+		w.changeRelation()
+		return
+	}
 	d, rule := w.dice, pick(w.dice, w.rules...)
 	object := pick(d, shareable...)
 	if rule.From != "" && !d.oneIn(4) {
 		object = pick(d, rule.From, rule.From, pick(d, rule.Share...).Object, pick(d, "Account", project))
+	}
+	if !slices.Contains(shareable, object) {
+		w.changeRelated(object)
+		return
 	}
 	id := w.some(object)
 	n := d(16)
@@ -80,7 +89,9 @@ func (w *world) changeGrant() {
 	before := w.model().wanted(w.rules).rows
 	for tries := 0; tries < 5 && len(w.rules) > 0 && maps.Equal(before, w.model().wanted(w.rules).rows); tries++ {
 		rule := pick(w.dice, w.rules...)
-		if id := w.some(rule.From); id != "" {
+		if w.related && (w.dice.oneIn(2) || !slices.Contains(shareable, rule.From)) {
+			w.changeRelation()
+		} else if id := w.some(rule.From); id != "" {
 			w.edit(func() { w.setField(id, pick(w.dice, "Role__c", w.fieldOf(rule.From, rule))) })
 		}
 	}
@@ -88,12 +99,12 @@ func (w *world) changeGrant() {
 
 // fieldOf favours the fields that the rule reads.
 func (w *world) fieldOf(object string, rule config.Rule) string {
-	text := fmt.Sprint(rule)
-	read := slices.DeleteFunc(slices.Clone(fieldsByObject[object]), func(field string) bool {
+	text := ruleText(rule)
+	read := slices.DeleteFunc(slices.Clone(w.fields()[object]), func(field string) bool {
 		return !strings.Contains(text, strings.TrimSuffix(field, "c"))
 	})
 	if len(read) == 0 || w.dice.oneIn(4) {
-		read = fieldsByObject[object]
+		read = w.fields()[object]
 	}
 	return pick(w.dice, read...)
 }
@@ -144,6 +155,9 @@ func (w *world) share(k key, to levels) {
 		}
 	}
 	old, exists := w.state.rows[k]
+	if w.blursSource(k) {
+		return
+	}
 	var err error
 	w.unseen = true
 	w.editRows(func() {
@@ -159,6 +173,7 @@ func (w *world) share(k key, to levels) {
 		w.people.saved(k, old, w.state.rows[k], w.inFlight, w.has(hides) && k.table() == table{"Account", config.Manual} && to[0] == config.Read)
 		w.remade(k)
 		w.forfeit()
+		w.rereadSourceRows()
 	}
 }
 
@@ -174,7 +189,7 @@ func (w *world) changeMember() {
 }
 
 func (w *world) changeDefault() {
-	if object := pick(w.dice, shareable[:4]...); w.defaults[object].internal != controlledByParent {
+	if object := pick(w.dice, shareable[:4]...); w.defaults[object].internal != controlledByParent && object != w.passedOn {
 		w.setDefault(object, randomDefault(w.dice))
 	}
 }
@@ -223,10 +238,10 @@ func (w *world) changeRules() {
 		rule.Paused = false
 	case n == 1:
 		*rule = w.randomRule(rule.Name)
-	case n == 2:
+	case n == 2 && slices.Contains(shareable, rule.From):
 		rule.Level = w.randomLevel()
 	case n == 3:
-		rule.Share[d(len(rule.Share))].Reason = w.randomReason()
+		setReason(&rule.Share[d(len(rule.Share))], w.randomReason())
 	case n < 6:
 		rule.ViaGroup = !rule.ViaGroup
 	case n == 6:

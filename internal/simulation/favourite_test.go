@@ -50,7 +50,9 @@ func (w *world) groupRules() {
 	}
 	for i := range w.rules[:2] {
 		rule := &w.rules[i]
-		rule.ViaGroup, rule.Grantees = true, append(rule.Grantees, config.Grantee{Kind: config.User, Field: "User__c"})
+		if rule.ViaGroup = true; slices.Contains(shareable, rule.From) {
+			rule.Grantees = append(rule.Grantees, config.Grantee{Kind: config.User, Field: "User__c"})
+		}
 	}
 }
 
@@ -104,6 +106,10 @@ func (w *world) endGrant() {
 	if id == "" {
 		return
 	}
+	if w.related && (w.dice.oneIn(3) || !slices.Contains(shareable, w.records[id][""])) {
+		w.removeJunction(w.someRelated())
+		return
+	}
 	role := pick(w.dice, "Former", "Member")
 	fields := pick(w.dice, object{"Role__c": role, "Roles__c": role}, object{"User__c": "", "Contact__c": "", "UserText__c": ""})
 	if w.records[id][""] == access && w.dice.oneIn(3) {
@@ -124,7 +130,7 @@ func (w *world) changeLimits() {
 
 func (w *world) changeMode() {
 	w.stop()
-	w.exclusive = !w.exclusive
+	w.exclusive = !w.exclusive && !w.passesOnPeoplesRows()
 }
 
 // remakeGroup has a person delete a group that rules name, and make it again.

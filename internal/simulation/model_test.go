@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/mapping"
 )
 
 // levels are a row's own level, then an account row's contact, case and
@@ -62,23 +63,43 @@ func (m model) wanted(rules []config.Rule) wanted {
 			add := func(k key, l levels) {
 				w.rows[k], w.rules[k], w.sources[k] = w.rows[k].max(l), append(w.rules[k], rule.Name), append(w.sources[k], source)
 			}
-			level, anchor := m.level(rule.Level, source), m.climb(rule.Anchor, m.records.get(source, rule.Anchor.Field))
-			if rule.Paused || level == config.None || anchor == "" || !m.meets(source, rule.Where) || !m.valid(rule.Valid, source) {
+			level := m.level(rule.Level, source)
+			if rule.Paused || level == config.None || !m.meets(source, rule.Where) || !m.valid(rule.Valid, source) {
 				continue
 			}
-			for _, who := range m.grantees(rule.Grantees, source) {
-				if rule.ViaGroup && isUser(who) {
-					group := groupPrefix + rule.Name + "_" + anchor + "_" + level.String()
-					add(key{members, group, who, ""}, levels{config.Read})
-					who = group
-				}
-				for k, l := range m.rows(rule, anchor, level, who) {
-					add(k, l)
+			for _, anchor := range m.anchors(rule.Anchor, source) {
+				for _, who := range m.grantees(rule.Grantees, source) {
+					if rule.ViaGroup && isUser(who) {
+						group := groupName(rule.Name, anchor, level)
+						add(key{members, group, who, ""}, levels{config.Read})
+						who = group
+					}
+					for k, l := range m.rows(rule, anchor, level, who) {
+						add(k, l)
+					}
 				}
 			}
 		}
 	}
 	return w
+}
+
+// anchors gives a source record's anchors, after the climb.
+func (m model) anchors(a config.Anchor, source string) (all []string) {
+	for _, value := range m.values(source, a.Field) {
+		if anchor := m.climb(a, plain(value)); anchor != "" {
+			all = append(all, anchor)
+		}
+	}
+	return all
+}
+
+// groupName takes from mapping only the digest that stands for a value in a developer name.
+func groupName(rule, anchor string, level config.Level) string {
+	if anchor == strings.ToLower(anchor) {
+		anchor = mapping.ValueID(anchor).String()
+	}
+	return groupPrefix + rule + "_" + anchor + "_" + level.String()
 }
 
 // rows gives the rows of one grant.
@@ -89,11 +110,11 @@ func (m model) rows(rule config.Rule, anchor string, level config.Level, who str
 		if m.defaults["Contact"].internal == controlledByParent {
 			l[1] = config.None
 		}
-		floor := m.floor(target.Object, who)
+		floor, set := m.floor(target.Object, who), m.through(target.Through, reached)
 		for _, id := range m.records.of(target.Object) {
 			switch {
-			case !slices.Contains(reached, m.records.get(id, target.Match)), !m.meets(id, target.Where):
-			case m.records.get(id, "OwnerId") == who, floor.covers(l), m.private(id):
+			case !m.matches(id, target.Match, set), !m.meets(id, target.Where):
+			case m.owner(id) == who, floor.covers(l), m.private(id):
 			case target.Object == "Contact" && m.records.get(id, "AccountId") == "":
 			default:
 				k := key{target.Object, id, who, target.Reason.At(l[0])}
@@ -102,6 +123,14 @@ func (m model) rows(rule config.Rule, anchor string, level config.Level, who str
 		}
 	}
 	return rows
+}
+
+// owner gives the grantee who takes no row on a record.
+func (m model) owner(id string) string {
+	if isUser(id) {
+		return id
+	}
+	return m.records.get(id, "OwnerId")
 }
 
 func (m model) private(id string) bool { return m.records.get(id, "IsPrivate") == "true" }
@@ -126,7 +155,11 @@ func (m model) meets(id, condition string) bool {
 			return m.records.get(order, "Project__c") != ""
 		})
 	}
-	return condition == "" || conditions[condition](func(path string) string { return m.records.get(id, path) })
+	meaning := conditions[condition]
+	if meaning == nil {
+		meaning = relationConditions[condition]
+	}
+	return condition == "" || m.records[id] != nil && meaning(func(path string) string { return m.records.get(id, path) })
 }
 
 func (m model) level(from config.LevelSource, source string) config.Level {
@@ -172,76 +205,17 @@ func (m model) climb(a config.Anchor, anchor string) string {
 	return anchor
 }
 
-func (m model) expand(a config.Anchor, anchor string) (reached []string) {
+func (m model) expand(a config.Anchor, anchor string) []string {
+	reached := []string{anchor}
 	below := func(low, high string) bool {
 		line, _ := m.line(low, a.Parent)
 		steps := slices.Index(line, high)
 		return steps >= 0 && (a.Depth < 0 || steps <= a.Depth)
 	}
 	for id := range m.records {
-		if id == anchor || a.Expand == config.ExpandDescendants && below(id, anchor) || a.Expand == config.ExpandAncestors && below(anchor, id) {
+		if a.Expand == config.ExpandDescendants && below(id, anchor) || a.Expand == config.ExpandAncestors && below(anchor, id) {
 			reached = append(reached, id)
 		}
 	}
 	return reached
 }
-
-var groupTypes = map[config.GranteeKind]string{
-	config.Group: "Regular", config.Queue: "Queue", config.Role: "Role",
-	config.RoleAndInternalSubordinates: "RoleAndSubordinatesInternal", config.RoleAndSubordinates: "RoleAndSubordinates",
-}
-
-func (m model) grantees(grantees []config.Grantee, source string) (all []string) {
-	for _, g := range grantees {
-		if value := strings.TrimSpace(g.Name + m.records.get(source, g.Field)); value != "" {
-			all = append(all, m.resolve(g.Kind, value)...)
-		}
-	}
-	return slices.DeleteFunc(all, func(who string) bool { return isUser(who) && !m.takesShares(who) })
-}
-
-func (m model) resolve(kind config.GranteeKind, value string) []string {
-	switch kind {
-	case config.User:
-		return m.named("User", "Username", value)
-	case config.Contact:
-		return m.records.where("User", "ContactId", value)
-	case config.PortalUsers:
-		return m.records.where("User", "AccountId", value)
-	case config.Manager, config.Managers:
-		var line []string
-		if user := m.named("User", "Username", value); user != nil {
-			line, _ = m.line(m.records.get(user[0], "ManagerId"), "ManagerId")
-		}
-		if kind == config.Manager {
-			return line[:min(1, len(line))]
-		}
-		return line
-	}
-	if kind == config.Group && strings.HasPrefix(value, "00G") {
-		return m.named("Group", "Id", value) // An Id names a group of any type.
-	}
-	var groups []string
-	if kind == config.Group || kind == config.Queue {
-		groups = m.named("Group", "DeveloperName", value)
-	} else if role := m.named("UserRole", "DeveloperName", value); role != nil {
-		groups = m.records.where("Group", "RelatedId", role[0])
-	}
-	return slices.DeleteFunc(groups, func(id string) bool { return m.records.get(id, "Type") != groupTypes[kind] })
-}
-
-func (m model) named(object, field, value string) (ids []string) {
-	for _, id := range m.records.of(object) {
-		if value == id || value == id[:15] || strings.EqualFold(value, m.records.get(id, field)) {
-			ids = append(ids, id)
-		}
-	}
-	return ids
-}
-
-func (m model) takesShares(user string) bool {
-	return m.records.get(user, "IsActive") == "true" &&
-		slices.Contains([]string{"Standard", "PowerPartner", "PowerCustomerSuccess", "CustomerSuccess"}, m.records.get(user, "UserType"))
-}
-
-func isUser(id string) bool { return strings.HasPrefix(id, "005") }

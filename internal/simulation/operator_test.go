@@ -134,7 +134,7 @@ func (w *world) anyTroubledPass(daemon bool) {
 // and then goes back to the config as it was.
 func (w *world) trial(daemon bool) {
 	d := w.dice
-	if len(w.rules) == 0 {
+	if len(w.rules) == 0 || w.passesOnPeoplesRows() {
 		return
 	}
 	rule := w.rules[d(len(w.rules))]
@@ -145,7 +145,7 @@ func (w *world) trial(daemon bool) {
 		w.exclusive = true
 	} else {
 		w.repeat(1, 2, func() { w.shareAsAnotherWriter(target.Object) })
-		target.Reason = both(foreignReason)
+		setReason(target, both(foreignReason))
 	}
 	w.stop()
 	w.repeat(1, 2, func() {

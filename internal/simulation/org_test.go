@@ -74,12 +74,15 @@ func randomDefault(d dice) orgDefault {
 }
 
 // orgFile gives an org with its objects, its two administrators and no records.
-func orgFile(defaults map[string]orgDefault) []byte {
+func (s setup) orgFile(defaults map[string]orgDefault) []byte {
 	objects := object{}
 	for name, d := range defaults {
 		objects[name] = object{
 			"sharing": object{"internal": d.internal, "external": d.external}, "fields": customFields, "reasons": append([]string{foreignReason}, reasons...),
 		}
+	}
+	if s.related {
+		declareRelations(objects)
 	}
 	everything := []string{"ModifyAllData", "ViewAllData", "ManageUsers", "ViewSetup"}
 	data, err := json.Marshal(object{
@@ -111,6 +114,9 @@ func (w *world) populate() {
 		id := w.insert("Group", map[string]any{"Type": group[0], "Name": "Group", "DeveloperName": group[1], "DoesIncludeBosses": w.dice.oneIn(2)})
 		w.insert(members, map[string]any{"GroupId": id, "UserOrGroupId": w.some("User")})
 	}
+	if w.related {
+		w.populateSetup()
+	}
 	for range 4 {
 		w.insertRecord("Account")
 	}
@@ -125,6 +131,9 @@ func (w *world) populate() {
 	// So far a record can only name earlier ones, which gives no loops.
 	for range 4 {
 		w.setField(w.some(pick(w.dice, "Account", project)), pick(w.dice, "Account__c", "Project__c", "Contact__c", "User__c"))
+	}
+	if w.related {
+		w.populateJunctions()
 	}
 }
 
@@ -145,7 +154,7 @@ func (w *world) insertUser(userType, contact string) {
 func (w *world) insertRecord(object string) {
 	fields := map[string]any{}
 	maps.Copy(fields, requiredFields[object])
-	for _, field := range fieldsByObject[object] {
+	for _, field := range w.fields()[object] {
 		fields[field] = w.randomValue(object, field)
 	}
 	w.insert(object, fields)
@@ -186,6 +195,9 @@ func (w *world) someOrNone(object string) string {
 
 func (w *world) randomValue(object, field string) string {
 	d, zone := w.dice, w.zone
+	if value, ok := w.relatedValue(field); ok {
+		return value
+	}
 	switch field {
 	case "OwnerId":
 		if owner := pick(d, admin, w.some("User")); w.records[owner]["IsActive"] == "true" {
@@ -220,6 +232,8 @@ func (w *world) randomValue(object, field string) string {
 var lookups = map[string]string{
 	"User__c": "User", "ManagerId": "User", "UserRoleId": "UserRole", "ParentRoleId": "UserRole", "Contact__c": "Contact", "ContactId": "Contact",
 	"Account__c": "Account", "AccountId": "Account", "ParentId": "Account", "Project__c": project,
+	"UserId": "User", "AssigneeId": "User", "ObjectId": "Account", "OpportunityId": "Opportunity", "PermissionSetId": "PermissionSet",
+	"Territory2Id": territory, "ParentTerritory2Id": territory,
 }
 
 // spell names a record in one of the ways that a text field may.

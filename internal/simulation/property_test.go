@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,7 +19,9 @@ func check(t *testing.T, story func(*world)) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		d := drawn(t)
-		if err := play(d, randomSetup(d), story); err != nil {
+		s := randomSetup(d)
+		s.related = d.oneIn(2)
+		if err := play(d, s, story); err != nil {
 			t.Fatal(err)
 		}
 	})
@@ -42,6 +45,7 @@ func TestPassesMatchTheModelUnderEveryQuirk(t *testing.T) {
 			for n := range max(*runs/200, 1) {
 				d := seeded(*firstSeed + uint64(i+100*n))
 				s := randomSetup(d)
+				s.related = slices.Contains(relationQuirks, quirk.Name) || n%2 == 1
 				if s.quirks = []string{quirk.Name}; strings.Contains(quirk.Name, "bulk") {
 					s.write = config.WriteBulk
 				}

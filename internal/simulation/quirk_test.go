@@ -34,6 +34,7 @@ func TestAuditMakesUpForEveryBrokenAssumption(t *testing.T) {
 				d := seeded(*firstSeed + uint64(i+100*n))
 				s := randomSetup(d)
 				s.quirks, s.audit = []string{quirk}, max(s.audit, time.Hour)
+				s.related = (i+n)%2 == 1
 				if err := play(d, s, (*world).interleave); err != nil {
 					t.Fatal(err)
 				}

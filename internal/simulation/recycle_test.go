@@ -1,7 +1,6 @@
 package simulation
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -119,7 +118,7 @@ func (w *world) undelete(r deletedRecord) {
 // readsObject reports whether a rule surely reads an object's records.
 func readsObject(rule config.Rule, object string) bool {
 	return rule.From == object || slices.ContainsFunc(rule.Share, func(t config.Target) bool { return t.Object == object }) ||
-		object == project && strings.Contains(fmt.Sprint(rule), "Project__r.")
+		object == project && strings.Contains(ruleText(rule), "Project__r.") || slices.Contains(stepObjects(rule), object)
 }
 
 func (w *world) merge(winner, loser string) {

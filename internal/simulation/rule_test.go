@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -36,6 +37,9 @@ func (w *world) randomCondition(object string) string {
 
 func (w *world) randomRule(name string) config.Rule {
 	d := w.dice
+	if w.related && !d.oneIn(4) {
+		return w.relatedRule(name)
+	}
 	rule := config.Rule{
 		Name: name, From: pick(d, access, access, access, project, "Account", "Case"),
 		Level: w.randomLevel(), ViaGroup: !w.mostlyManual && d.oneIn(2),
@@ -143,6 +147,13 @@ func (w *world) randomReason() config.ByLevel[string] {
 	return config.ByLevel[string]{Read: pick(w.dice, reasons[0], reasons[1], config.Manual), Edit: pick(w.dice, reasons...)}
 }
 
+// setReason leaves a target on User as it is, since that takes only Manual rows.
+func setReason(t *config.Target, reason config.ByLevel[string]) {
+	if t.Object != "User" {
+		t.Reason = reason
+	}
+}
+
 type object = map[string]any
 
 // configFile gives syncd.yaml, in YAML's JSON form.
@@ -178,12 +189,14 @@ func ruleObject(r config.Rule) object {
 		if grantees = append(grantees, object{string(g.Kind): g.Field}); g.Name != "" {
 			grantees[len(grantees)-1][string(g.Kind)] = object{"name": g.Name}
 		}
+		addSteps(grantees[len(grantees)-1], g.Through)
 	}
 	for _, t := range r.Share {
 		target := object{"object": t.Object, "match": t.Match, "where": t.Where, "max_level": t.MaxLevel, "reason": t.Reason}
 		if t.Object == "Account" {
 			target["children"] = t.Children
 		}
+		addSteps(target, t.Through)
 		targets = append(targets, filled(target))
 	}
 	anchor := object{"field": r.Anchor.Field, "expand": r.Anchor.Expand, "parent": r.Anchor.Parent}
@@ -210,6 +223,17 @@ func ruleObject(r config.Rule) object {
 	}
 	return filled(rule)
 }
+
+func addSteps(to object, through *config.Through) {
+	var steps []object
+	for _, s := range through.All() {
+		steps = append(steps, filled(object{"object": s.Object, "match": s.Match, "field": s.Field, "where": s.Where}))
+		to["through"] = steps
+	}
+}
+
+// ruleText holds the name of every field that a rule reads.
+func ruleText(r config.Rule) string { return fmt.Sprint(ruleObject(r)) }
 
 // filled leaves out empty values, which the config refuses.
 func filled(o object) object {

@@ -33,8 +33,10 @@ func TestSimulation(t *testing.T) {
 func simulation(seed uint64) error {
 	d := seeded(seed)
 	s := randomSetup(d)
+	large := d.oneIn(25)
+	s.related = seed%2 == 0 && !large
 	switch {
-	case d.oneIn(25):
+	case large:
 		return playLarge(d, s, (*world).operateLarge)
 	case d.oneIn(3):
 		if d.oneIn(5) {

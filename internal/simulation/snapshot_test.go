@@ -41,13 +41,14 @@ func (r records) get(id, path string) string {
 // readRecords reads whole tables, so that no condition is left to the mock.
 func (w *world) readRecords() records {
 	all := records{}
-	for object, fields := range fieldsByObject {
+	for object, fields := range w.fields() {
 		found, err := w.org.Query("SELECT Id, " + strings.Join(fields, ", ") + " FROM " + object)
 		must(err)
 		for _, record := range found {
 			record[""], all[record["Id"]] = object, record
 		}
 	}
+	w.addSourceRows(all)
 	return all
 }
 
@@ -96,7 +97,7 @@ func (w *world) readRows() snapshot {
 	for _, m := range found {
 		s.rows[key{members, named(m["GroupId"]), named(m["UserOrGroupId"]), ""}] = row{id: m["Id"], levels: levels{config.Read}}
 	}
-	for _, object := range shareable {
+	for _, object := range w.targets() {
 		name, parent, levelFields := w.shareFields(object)
 		soql := "SELECT Id, UserOrGroupId, RowCause, LastModifiedById, " + parent + ", " +
 			strings.Join(strings.Fields(strings.Join(levelFields[:], " ")), ", ") + " FROM " + name + " WHERE RowCause != 'Owner'"
@@ -118,7 +119,7 @@ func (w *world) readRows() snapshot {
 			}
 			if k := (key{object, fields[parent], named(fields["UserOrGroupId"]), fields["RowCause"]}); k.reason == "ImplicitParent" {
 				s.implicit[key{k.object, k.record, k.grantee, config.Manual}] = true
-			} else {
+			} else if k.reason == config.Manual || strings.HasSuffix(k.reason, "__c") {
 				s.rows[k] = r
 			}
 		}

@@ -34,6 +34,10 @@ type setup struct {
 	tooLarge     mocksf.FaultKind
 	// mostlyManual makes most rules write Manual rows to users, where people's shares are.
 	mostlyManual bool
+	// related adds junctions, territories, values to match and users to share.
+	related bool
+	// passedOn, in such a world, is the object whose share rows a rule may read.
+	passedOn string
 	// inMemory swaps the engine and its SQLite file for a much faster ledger.
 	inMemory bool
 	// noIntents breaks syncd on purpose: the ledger drops every claim with a pending write.
@@ -132,6 +136,9 @@ func play(d dice, s setup, story func(*world)) error {
 	if d.oneIn(5) {
 		defaults["Contact"] = orgDefault{controlledByParent, controlledByParent}
 	}
+	if s.related {
+		s.relate(d, defaults)
+	}
 	return playEmpty(d, s, defaults, func(w *world) {
 		w.edit(w.populate)
 		w.wait(time.Duration(24+d(24)) * time.Hour)
@@ -153,7 +160,7 @@ func playEmpty(d dice, s setup, defaults map[string]orgDefault, story func(*worl
 	defer os.RemoveAll(w.dir)
 	// Daylight saving time starts in one of the zones three days later.
 	w.clock.Store(time.Date(2027, time.March, 11, 0, 0, 0, 0, time.UTC).Unix())
-	w.org, err = mocksf.New(mocksf.Options{Seed: orgFile(defaults), Quirks: s.quirks, PageSize: s.pageSize, Now: w.now, Observe: w.observe})
+	w.org, err = mocksf.New(mocksf.Options{Seed: s.orgFile(defaults), Quirks: s.quirks, PageSize: s.pageSize, Now: w.now, Observe: w.observe})
 	must(err)
 	if story(w); !w.failed() {
 		return nil
