@@ -81,7 +81,7 @@ func (e expectation) bounds(req reconcile.Request) func() {
 		all := maps.Clone(before)
 		maps.Copy(all, now)
 		for k := range all {
-			floor := w.model().floor(k.object, k.grantee)
+			floor := w.model().floor(k)
 			if !before[k].max(most[k]).max(floor).covers(now[k]) {
 				w.failf("too much access: %v has %v, between %v and %v", k, now[k], before[k], most[k])
 			}

@@ -209,7 +209,7 @@ func (w *world) setDefault(object string, to orgDefault) {
 		return l
 	})
 	for k, r := range w.state.rows {
-		w.people.lifted(k, before.rows[k], r, w.model().floor(k.object, k.grantee))
+		w.people.lifted(k, before.rows[k], r, w.model().floor(k))
 	}
 	if w.refused {
 		// A row refused as trivial is not sent again for a day.
@@ -237,7 +237,7 @@ func (w *world) changeRules() {
 	case rule.Paused:
 		rule.Paused = false
 	case n == 1:
-		*rule = w.randomRule(rule.Name)
+		*rule = w.ruleMaker()(rule.Name)
 	case n == 2 && slices.Contains(shareable, rule.From):
 		rule.Level = w.randomLevel()
 	case n == 3:
@@ -257,8 +257,9 @@ func (w *world) changeRules() {
 func (w *world) addRule() {
 	w.rulesMade++
 	var rule config.Rule
+	draw := w.ruleMaker()
 	for range 8 {
-		if rule = w.randomRule(fmt.Sprint("r", w.rulesMade)); len(w.model().wanted([]config.Rule{rule}).rows) > 3 {
+		if rule = draw(fmt.Sprint("r", w.rulesMade)); len(w.model().wanted([]config.Rule{rule}).rows) > 3 {
 			break
 		}
 	}

@@ -12,7 +12,7 @@ func (e expectation) right(k key, kept levels) levels {
 	if right == e.before.rows[k].levels || k.object == members {
 		return right
 	}
-	floor := e.w.model().floor(k.object, k.grantee)
+	floor := e.w.model().floor(k)
 	if right = right.max(floor); right == floor {
 		return levels{}
 	}

@@ -34,7 +34,7 @@ func (e expectation) outcomes(k key, theirs levels) []levels {
 	if was.hidden && (w.isBare(k, was.levels) || w.ownsAll(k) && was.by == admin) && e.wanted.rows[k] == (levels{}) {
 		all = append(all, was.levels) // Nothing shows that the row is there.
 	}
-	if w.has(hides) && e.before.implicit[k] && was.id == "" && w.model().floor(k.object, k.grantee).max(levels{config.Read}).covers(e.wanted.rows[k]) {
+	if w.has(hides) && e.before.implicit[k] && was.id == "" && w.model().floor(k).max(levels{config.Read}).covers(e.wanted.rows[k]) {
 		all = append(all, levels{}) // Nothing shows that it is not, and the implicit row gives as much.
 	}
 	if e.seemsHidden(k) {
@@ -61,7 +61,7 @@ func (e expectation) seemsHidden(k key) bool {
 // what it must settle for.
 func (e expectation) written(k key, kept, want levels) []levels {
 	w, m, was := e.w, e.w.model(), e.before.rows[k]
-	right, floor := e.right(k, kept.max(want)), m.floor(k.object, k.grantee)
+	right, floor := e.right(k, kept.max(want)), m.floor(k)
 	if right == was.levels || k.object == members {
 		return []levels{right}
 	}
@@ -168,6 +168,7 @@ func (w *world) ownsChild(k key) bool {
 // orgFloor gives the defaults that the org holds a row against, quirks included.
 func (w *world) orgFloor(k key) levels {
 	internal := w.records.get(k.grantee, "UserType") == "Standard" || !isUser(k.grantee) && w.has("groups-use-internal-default")
+	internal = internal && !w.model().externalUser(k.record)
 	return w.model().defaultsFor(k.object, internal, internal || w.has("children-use-internal-default"))
 }
 

@@ -110,9 +110,9 @@ func (m model) rows(rule config.Rule, anchor string, level config.Level, who str
 		if m.defaults["Contact"].internal == controlledByParent {
 			l[1] = config.None
 		}
-		floor, set := m.floor(target.Object, who), m.through(target.Through, reached)
+		set := m.through(target.Through, reached)
 		for _, id := range m.records.of(target.Object) {
-			switch {
+			switch floor := m.floor(key{target.Object, id, who, ""}); {
 			case !m.matches(id, target.Match, set), !m.meets(id, target.Where):
 			case m.owner(id) == who, floor.covers(l), m.private(id):
 			case target.Object == "Contact" && m.records.get(id, "AccountId") == "":
@@ -135,10 +135,15 @@ func (m model) owner(id string) string {
 
 func (m model) private(id string) bool { return m.records.get(id, "IsPrivate") == "true" }
 
-// floor gives the org defaults that apply to a grantee.
-func (m model) floor(object, who string) levels {
-	internal := isUser(who) && m.records.get(who, "UserType") == "Standard"
-	return m.defaultsFor(object, internal, internal)
+// floor gives the org defaults that apply to a row's grantee.
+func (m model) floor(k key) levels {
+	internal := m.records.get(k.grantee, "UserType") == "Standard" && !m.externalUser(k.record)
+	return m.defaultsFor(k.object, internal, internal)
+}
+
+// externalUser reports whether a record is a user to whom only the external default applies.
+func (m model) externalUser(id string) bool {
+	return isUser(id) && m.records.get(id, "UserType") != "Standard"
 }
 
 func (m model) defaultsFor(object string, internal, childrenInternal bool) levels {

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -76,6 +77,32 @@ func (w *world) shuffleGroups() {
 }
 
 func TestPollsEndWhereAFullPassWould(t *testing.T) { check(t, (*world).followPolls) }
+
+func TestPollsFollowJunctionsAndShareRows(t *testing.T) {
+	t.Parallel()
+	for n := range uint64(max(*runs/4, 1)) {
+		d := seeded(*firstSeed + n)
+		s := randomSetup(d)
+		s.related, s.inMemory = true, true
+		if err := play(d, s, (*world).followRelations); err != nil {
+			t.Fatalf("replay with -seed %d -runs 1\n%v", *firstSeed+n, err)
+		}
+	}
+}
+
+// followRelations makes changes to related records until one bears on the rules, and then polls.
+func (w *world) followRelations() {
+	p := w.running(true)
+	w.cleanPass(p, reconcile.Request{})
+	w.repeat(5, 8, func() {
+		before := w.model().wanted(w.rules).rows
+		for tries := 0; tries < 5 && maps.Equal(before, w.model().wanted(w.rules).rows); tries++ {
+			w.changeRelation()
+		}
+		w.repeat(0, 1, w.passTime)
+		w.usualPass(true)
+	})
+}
 
 func (w *world) followPolls() {
 	d := w.dice

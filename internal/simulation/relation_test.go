@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/syncd-sharing/syncd/config"
 )
@@ -28,7 +29,7 @@ var (
 	relatedFields = func() map[string][]string {
 		all := map[string][]string{
 			team: {"AccountId", "UserId", "TeamMemberRole"}, relation: {"AccountId", "ContactId", "Roles", "IsActive"},
-			contactRole: {"OpportunityId", "ContactId"}, assignment: {"AssigneeId", "PermissionSetId"}, "PermissionSet": {"Name"},
+			contactRole: {"OpportunityId", "ContactId"}, assignment: {"AssigneeId", "PermissionSetId", "ExpirationDate"}, "PermissionSet": {"Name"},
 			territory: {"DeveloperName"}, userTerritory: {"UserId", "Territory2Id"}, recordTerritory: {"ObjectId", "Territory2Id"},
 		}
 		maps.Copy(all, fieldsByObject)
@@ -62,11 +63,11 @@ func (s setup) targets() []string {
 
 // relate draws what a related world needs before its org is made.
 func (s *setup) relate(d dice, defaults map[string]orgDefault) {
-	defaults["User"] = pick(d, orgDefault{"Private", "Private"}, orgDefault{"Private", "Private"}, orgDefault{"Read", "Read"})
+	defaults["User"] = pick(d, orgDefault{"Private", "Private"}, orgDefault{"Read", "Private"}, orgDefault{"Read", "Private"}, orgDefault{"Read", "Read"})
 	if d.oneIn(3) {
 		s.quirks = append(s.quirks, pick(d, relationQuirks...))
 	}
-	if s.passedOn = pick(d, "", "", "Account", "Lead", "Lead"); s.passedOn != "" {
+	if s.passedOn = pick(d, "", "", "", "Account", "Lead", "Lead"); s.passedOn != "" {
 		defaults[s.passedOn] = orgDefault{"Private", "Private"}
 	}
 	if s.passesOnPeoplesRows() {
@@ -118,6 +119,10 @@ func (w *world) relatedValue(field string) (value string, ok bool) {
 		return pick(d, "Edit", "Read"), true
 	case field == "DeveloperName":
 		return pick(d, "North", "South", "West"), true
+	case field == "ExpirationDate" && d.oneIn(3) && !w.has("expired-assignments-stay") && !w.breaksAssumption():
+		return w.now().Add(time.Duration(1+d(72))*time.Hour + time.Second).UTC().Format(dateTimeLayout), true
+	case field == "ExpirationDate":
+		return "", true
 	case field == "Roles":
 		return w.randomValue("", "Roles__c"), true
 	case field == "AccountText__c":

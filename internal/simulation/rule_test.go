@@ -37,9 +37,6 @@ func (w *world) randomCondition(object string) string {
 
 func (w *world) randomRule(name string) config.Rule {
 	d := w.dice
-	if w.related && !d.oneIn(4) {
-		return w.relatedRule(name)
-	}
 	rule := config.Rule{
 		Name: name, From: pick(d, access, access, access, project, "Account", "Case"),
 		Level: w.randomLevel(), ViaGroup: !w.mostlyManual && d.oneIn(2),

@@ -52,7 +52,7 @@ func (w *world) checkSeen(k key, old, now row) {
 		return
 	}
 	_, theirs := bounded(w.people.of(k).maybe)
-	floor := w.model().floor(k.object, k.grantee).max(w.orgFloor(k))
+	floor := w.model().floor(k).max(w.orgFloor(k))
 	if most := s.most[k].max(old.levels).max(theirs).max(floor); !most.covers(now.levels) {
 		w.failf("%s: %v went from %v to %v, and the rules have given at most %v", staleGrant, k, old.levels, now.levels, s.most[k])
 	}

@@ -87,16 +87,31 @@ func (w *world) randomSteps(kind string) (*config.Through, string) {
 	return &config.Through{Steps: steps}, kind
 }
 
+// ruleMaker picks a way to draw rules. A related world has some of the others too.
+func (w *world) ruleMaker() func(name string) config.Rule {
+	if !w.related || w.dice.oneIn(5) {
+		return w.randomRule
+	}
+	from := pick(w.dice, access, access, access, project, "Account", pick(w.dice, junctions...))
+	field, kind := w.somePath(from)
+	if slices.Contains(shareable, from) && w.dice.oneIn(5) {
+		field, kind = "AccountText__c", "Account"
+	}
+	return func(name string) config.Rule { return w.relatedRule(name, from, field, kind) }
+}
+
 // relatedRule gives a rule that may match by value, cross junctions, and read a share object.
-func (w *world) relatedRule(name string) config.Rule {
+// Unless it does the last, it has the given source, and an anchor field of the given kind.
+func (w *world) relatedRule(name, from, field, kind string) config.Rule {
 	d := w.dice
 	rule := config.Rule{
-		Name: name, From: pick(d, access, access, access, project, "Account", pick(d, junctions...)),
+		Name: name, From: from,
 		Level: config.LevelSource{Fixed: pick(d, config.Read, config.Edit)}, ViaGroup: d.oneIn(pick(d, 2, 4)),
 	}
 	// Two rules that read a share object could form a loop, which is refused.
 	source, _, levelFields := w.shareFields(w.passedOn)
 	if w.passedOn != "" && !slices.ContainsFunc(w.rules, func(r config.Rule) bool { return r.From == source }) {
+		field, kind = w.somePath(source)
 		rule.From, rule.Grantees = source, []config.Grantee{{Kind: config.UserOrGroup, Field: "UserOrGroupId"}}
 		rule.Level = config.LevelSource{Field: levelFields[0], Map: map[string]config.Level{"all": pick(d, config.Edit, config.Read), "edit": config.Edit, "read": config.Read}}
 	} else if slices.Contains(shareable, rule.From) {
@@ -108,7 +123,6 @@ func (w *world) relatedRule(name string) config.Rule {
 			rule.Grantees = append(rule.Grantees, g)
 		}
 	}
-	field, kind := w.somePath(rule.From)
 	rule.Anchor = config.Anchor{Field: field, Expand: config.ExpandNone, Depth: -1}
 	walks := (kind == "Account" || kind == project) && field != "ObjectId"
 	for n := pick(d, 1, 1, 2); len(rule.Share) < n; {

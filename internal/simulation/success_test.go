@@ -18,7 +18,7 @@ func (e expectation) checkReport(only reconcile.Filter, r *report) {
 	for _, k := range keysOf(e.before.rows, w.state.rows) {
 		got := w.state.rows[k]
 		_, most[k] = bounded(e.due(k, false))
-		if most[k].max(w.model().floor(k.object, k.grantee)).covers(got.levels) {
+		if most[k].max(w.model().floor(k)).covers(got.levels) {
 			continue
 		}
 		if r.holding(k) || r.failed[k] || r.halted || e.outOfReach(k) {
@@ -33,7 +33,7 @@ func (e expectation) checkReport(only reconcile.Filter, r *report) {
 	// What a user gets through a managed group shows in no row of their own.
 	now, allowed, due := w.reach(w.state.levels()), w.reach(most), w.reach(e.wanted.rows)
 	for _, at := range keysOf(now, due) {
-		floor := w.model().floor(at.object, at.grantee)
+		floor := w.model().floor(at)
 		switch {
 		case !among(only.Users, at.grantee) || !among(only.Records, at.record):
 		case !allowed[at].max(floor).covers(now[at]):
@@ -56,7 +56,7 @@ func (e expectation) outOfReach(k key) bool {
 	}
 	// The owner of a child record may read its account in any case.
 	return k.reason == config.Manual && w.has("child-owner-blocks-delete") && w.ownsChild(k) &&
-		w.model().floor(k.object, k.grantee).max(levels{config.Read}).covers(got.levels)
+		w.model().floor(k).max(levels{config.Read}).covers(got.levels)
 }
 
 // hasAnyway reports whether a grantee has what is due without the row that gives it.
@@ -69,7 +69,7 @@ func (e expectation) hasAnyway(at key, has, due levels) bool {
 		has = has.max(e.wanted.rows[manual])
 	}
 	internal := !isUser(at.grantee) && !w.hasExternalUsers(at.grantee)
-	return has.max(w.model().floor(at.object, at.grantee)).max(w.model().defaultsFor(at.object, internal, internal)).covers(due)
+	return has.max(w.model().floor(at)).max(w.model().defaultsFor(at.object, internal, internal)).covers(due)
 }
 
 // hasExternalUsers looks into a person's group, a queue or a role's group.

@@ -26,7 +26,7 @@ func (e expectation) unfinished(k key, r *report) bool {
 	// A direct row stays while a row that replaces it is missing, and gives no more than is due.
 	least, most := bounded(e.due(k, false))
 	due := w.reach(e.wanted.rows)[key{k.object, k.record, k.grantee, ""}]
-	return e.awaitsReplacement(k) && most.max(was.min(due)).max(w.model().floor(k.object, k.grantee)).covers(got) && got.covers(was.min(least))
+	return e.awaitsReplacement(k) && most.max(was.min(due)).max(w.model().floor(k)).covers(got) && got.covers(was.min(least))
 }
 
 // awaitsReplacement reports whether the org lacks a row or a membership by which the rules

@@ -176,6 +176,9 @@ func (w *world) wait(d time.Duration) {
 		w.clearFaults()
 	}
 	w.clock.Add(int64(d / time.Second))
+	if w.related {
+		w.records = w.readRecords() // A permission set assignment may have expired.
+	}
 	w.notef("it is now %v", w.now().UTC())
 }
 
