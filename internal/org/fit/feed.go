@@ -124,8 +124,10 @@ func (f *Feed) unstamped(format string, args ...any) {
 	}
 }
 
+// needsStamp does not rely on LastModifiedDate, which Salesforce's own changes leave alone. Those
+// to share rows are followed in other ways.
 func (f *Feed) needsStamp(object *sfclient.Object) {
-	if Stamp(object) == "" {
+	if stamp := Stamp(object); stamp == "" || (stamp == "LastModifiedDate" && !isShareObject(object)) {
 		f.unstamped("%s has no SystemModstamp", object.Name)
 	}
 }

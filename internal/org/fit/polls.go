@@ -27,11 +27,10 @@ func isShareObject(object *sfclient.Object) bool {
 
 // Stamp gives the field that shows when a record of the object last changed, or "".
 func Stamp(object *sfclient.Object) string {
-	switch {
-	case schema.Field(object, "SystemModstamp") != nil:
-		return "SystemModstamp"
-	case isShareObject(object) && schema.Field(object, "LastModifiedDate") != nil:
-		return "LastModifiedDate"
+	for _, name := range []string{"SystemModstamp", "LastModifiedDate"} {
+		if schema.Field(object, name) != nil {
+			return name
+		}
 	}
 	return ""
 }

@@ -32,7 +32,7 @@ func (f *Follower) Cost(rows int) Cost {
 	rows = max(rows, known)
 	read += rows/pageRows + len(f.tables)
 	counted += rows/mostCounted + len(f.tables)
-	c := Cost{Poll: calls(polled, 5), Check: fitCalls + calls(len(f.watches), 5) + calls(len(f.tables), 5), Read: read}
+	c := Cost{Poll: calls(polled, 5), Check: fitCalls + calls(polled, 5) + calls(len(f.tables), 5), Read: read}
 	if f.cfg.Audit == 0 {
 		c.Check += read
 	} else {

@@ -142,6 +142,11 @@ func (f *Follower) changes(news *reconcile.News, found bool) error {
 	news.Facts, news.Removed = facts[0], facts[1].Input
 	news.Facts.ReadAt, news.Facts.Suspects, news.Facts.Changed = f.polledAt, f.suspects, len(changed) > 0
 	for _, fd := range f.feeds {
+		for id := range fd.polled {
+			if _, held := fd.get(id); !held {
+				delete(fd.former, id)
+			}
+		}
 		if fd.polled = (ids{}); found {
 			fd.reportFound()
 		}

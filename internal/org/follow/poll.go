@@ -45,7 +45,7 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	// Only a count shows that a record has been deleted hard.
 	var tallies []*tally
 	for _, fd := range f.feeds {
-		if !thorough && fd.countedByPolls() && !fd.busy() {
+		if fd.countedByPolls() && !fd.fresh {
 			t := &tally{part: fd, counts: []count{fd.total(span{}, "", nil)}, got: []int{-1}}
 			t.counts[0].query.Start = func(total int) { t.got[0] = total }
 			tallies, counts = append(tallies, t), append(counts, t.counts[0].query)
@@ -58,6 +58,9 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	u := f.newUpdate()
 	for object, records := range f.written {
 		u.reread(object, records.sorted())
+	}
+	for _, t := range tallies {
+		u.removeFound(t.part.(*feed))
 	}
 	for _, w := range windows {
 		if err := w.readOlder(ctx, f.client); err != nil {
@@ -79,31 +82,41 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 		maps.Copy(f.touched, f.written[fd.Object.Name])
 	}
 	clear(f.written)
-	var short []part
-	for _, t := range tallies {
-		if t.judge(f.PageRows); t.state().busy() {
-			short = append(short, t.part)
-		}
-	}
 	f.polledAt = at
-	return f.verifyNow(ctx, short)
+	return f.verifyNow(ctx, tallies)
 }
 
-// verifyNow finds what counts have shown to be gone, as part of a poll.
-func (f *Follower) verifyNow(ctx context.Context, short []part) error {
-	if short == nil {
-		return nil
-	}
-	kept := map[*feed]ids{}
-	for _, fd := range f.feeds {
-		kept[fd], fd.found = fd.found, fd.polled
-	}
-	defer func() {
-		for fd, found := range kept {
-			fd.found = found
+// removeFound takes over the deletions that a check has found, and will report only at its end.
+// No count shows those any more.
+func (u *update) removeFound(fd *feed) {
+	var gone []mapping.ID
+	for _, id := range fd.found.sorted() {
+		_, held := fd.get(id)
+		if _, was := fd.former[id]; was && !held {
+			gone = append(gone, id)
+			u.remove(fd, id)
 		}
-	}()
-	return f.verify(ctx, short, nil)
+	}
+	u.deleted(fd.Object.Name, gone)
+}
+
+// verifyNow finds what a poll's counts have shown to be gone. A check's work on those feeds, and
+// its findings, are set aside meanwhile.
+func (f *Follower) verifyNow(ctx context.Context, tallies []*tally) error {
+	var counted []part
+	for _, t := range tallies {
+		s := t.state()
+		defer func(unread, uncounted []span) {
+			s.Unread, s.uncounted = append(unread, s.Unread...), append(uncounted, s.uncounted...)
+		}(s.Unread, s.uncounted)
+		s.Unread, s.uncounted, counted = nil, nil, append(counted, t.part)
+		t.judge(f.PageRows)
+	}
+	for _, fd := range f.feeds {
+		defer func(found ids) { fd.found = found }(fd.found)
+		fd.found = fd.polled
+	}
+	return f.verify(ctx, counted, nil)
 }
 
 func (fd *feed) countedByPolls() bool { return fd.watch != nil && fit.DeletesHard(fd.Object) }
