@@ -73,3 +73,22 @@ func TestTeamMembersRemovalDoesNotWaitForACheck(t *testing.T) {
 		})
 	}
 }
+
+func TestRemovalDuringTheFirstReadGrantsNothing(t *testing.T) {
+	const lastStep = 6
+	for steps := range lastStep {
+		err := playScene(setup{related: true, pageRows: 2, batch: 1}, privateUsers, func(s scene) {
+			s.yield = func() bool { return true }
+			member, row := s.throughTeam()
+			for range steps {
+				s.slice(poll)
+			}
+			s.remove(member)
+			s.finish(poll)
+			s.wantRow(row, levels{})
+		})
+		if err != nil {
+			t.Fatalf("after %d slices:\n%v", steps, err)
+		}
+	}
+}

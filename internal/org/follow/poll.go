@@ -45,7 +45,7 @@ func (f *Follower) poll(ctx context.Context, since time.Time) error {
 	// Only a count shows that a record has been deleted hard.
 	var tallies []*tally
 	for _, fd := range f.feeds {
-		if fd.countedByPolls() && !fd.fresh {
+		if fd.countedByPolls() {
 			t := &tally{part: fd, counts: []count{fd.total(span{}, "", nil)}, got: []int{-1}}
 			t.counts[0].query.Start = func(total int) { t.got[0] = total }
 			tallies, counts = append(tallies, t), append(counts, t.counts[0].query)
