@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	userUsage   = "`USER`: an Id, username or email"
-	recordUsage = "`RECORD`: an Id or the URL of its page"
+	userUsage   = "`USER`: a name, username, email or Id"
+	recordUsage = "`RECORD`: a name, an Id or the URL of its page"
 )
 
 func newExplainCommand(a *app) *cobra.Command {
@@ -23,6 +23,7 @@ path, what comes from elsewhere, what stands in the way, and what Salesforce's o
 UserRecordAccess says. That ignores restriction rules, which can still hide the
 record. It reads only the records around the question.`,
 		Example: `  syncd explain --user ann@example.com --record 001000000000003
+  syncd explain --user "Ann Lee" --record France
   syncd explain --user 005000000000011 --json \
     --record https://acme.lightning.force.com/lightning/r/Account/001000000000003AAA/view`,
 		Args: cobra.NoArgs,

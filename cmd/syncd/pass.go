@@ -85,8 +85,8 @@ func addPassFlags(cmd *cobra.Command, a *app) *passFlags {
 	cmd.Flags().BoolVar(&f.all, "all", false, "list every row, however many")
 	cmd.Flags().BoolVar(&f.noRevoke, "no-revoke", false, "hold every revocation, and only grant")
 	cmd.Flags().StringArrayVar(&f.rules, "rule", nil, "only the rows of the rule with this `NAME` (may be repeated)")
-	cmd.Flags().StringArrayVar(&f.users, "user", nil, "only the rows of this `USER`: an Id, username or email (may be repeated)")
-	cmd.Flags().StringArrayVar(&f.records, "record", nil, "only the rows on this `RECORD`: an Id or a URL (may be repeated)")
+	cmd.Flags().StringArrayVar(&f.users, "user", nil, "only the rows of this `USER`: a whole name, username, email or Id (may be repeated)")
+	cmd.Flags().StringArrayVar(&f.records, "record", nil, "only the rows on this `RECORD`: a whole name, an Id or a URL (may be repeated)")
 	return f
 }
 
@@ -134,11 +134,11 @@ func (f *passFlags) filter(ctx context.Context, e *engine.Engine) (filter reconc
 		filter.Rules = append(filter.Rules, name)
 	}
 	for _, text := range f.records {
-		id, err := view.ParseRecord(text)
+		found, err := e.Org.SearchRecord(ctx, e.Config.Rules, text, view.WholeName)
 		if err != nil {
 			return filter, fmt.Errorf("--record: %w", err)
 		}
-		filter.Records = append(filter.Records, id)
+		filter.Records = append(filter.Records, found.ID)
 	}
 	for _, text := range f.users {
 		id, err := e.Org.FindUser(ctx, text)

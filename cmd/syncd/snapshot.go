@@ -31,7 +31,7 @@ the file holds no secret.`,
 	asJSON := jsonFlag(cmd)
 	var options snapshot.Options
 	out := cmd.Flags().String("out", "", "the org `FILE` to write, or to replace")
-	records := cmd.Flags().StringArray("record", nil, "only what decides who gets to this `RECORD`: an Id or a URL (may be repeated)")
+	records := cmd.Flags().StringArray("record", nil, "only what decides who gets to this `RECORD`: a whole name, an Id or a URL (may be repeated)")
 	cmd.Flags().BoolVar(&options.Anonymize, "anonymize", false, "replace names, usernames and emails, and say what is left")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *out == "" || *out == "-" {
@@ -40,17 +40,17 @@ the file holds no secret.`,
 		if sameFile(*out, a.configPath) {
 			return fmt.Errorf("--out: %s is the config", *out)
 		}
+		// A whole org can take as many calls as a pass, so it keeps to the reserve as a pass does.
+		e, err := a.engine(cmd, engine.Options{UseReserve: len(*records) > 0})
+		if err != nil {
+			return err
+		}
 		for _, text := range *records {
-			id, err := view.ParseRecord(text)
+			found, err := e.Org.SearchRecord(cmd.Context(), e.Config.Rules, text, view.WholeName)
 			if err != nil {
 				return fmt.Errorf("--record: %w", err)
 			}
-			options.Records = append(options.Records, id)
-		}
-		// A whole org can take as many calls as a pass, so it keeps to the reserve as a pass does.
-		e, err := a.engine(cmd, engine.Options{UseReserve: options.Records != nil})
-		if err != nil {
-			return err
+			options.Records = append(options.Records, found.ID)
 		}
 		file, err := snapshot.Create(*out)
 		if err != nil {

@@ -17,7 +17,7 @@ func newWhoCommand(a *app) *cobra.Command {
 access comes from: a rule, a person's share, ownership or any other share row.
 Groups are listed member by member. A "!" marks access that is not as the rules
 want it.`,
-		Example: `  syncd who --record 001000000000003
+		Example: `  syncd who --record France
   syncd who --user ann@example.com --csv > review.csv`,
 		Args: cobra.NoArgs,
 	}

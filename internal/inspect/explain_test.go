@@ -201,7 +201,7 @@ func TestExplainRefusesWhatItCannotFind(t *testing.T) {
 	for _, c := range [][3]string{
 		{"", france, "needs both"},
 		{"nobody@example.com", france, "no user has"},
-		{agent, "France", "is not a record"},
+		{agent, "Atlantis", `no Account or Case or Doc__c has "Atlantis" in its name`},
 		{agent, "001000000000099", "no Account has the Id"},
 		{agent, "zzz000000000001", "start with zzz"},
 		{agent, lead, "is a User"},

@@ -19,8 +19,8 @@ import (
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
-// Inspector answers one question at a time. Its methods take a user as an Id,
-// username or email, and a record as an Id or URL.
+// Inspector answers one question at a time. Its methods take a user as a name,
+// username, email or Id, and a record as a name, Id or URL.
 type Inspector struct {
 	engine *engine.Engine
 }
@@ -76,18 +76,6 @@ func (i *Inspector) ask(ctx context.Context, user, record string, answer func(*q
 		}
 		return answer(q)
 	})
-}
-
-func (i *Inspector) find(ctx context.Context, user, record string) (key mapping.Key, err error) {
-	if record != "" {
-		if key.Record, err = view.ParseRecord(record); err != nil {
-			return key, err
-		}
-	}
-	if user != "" {
-		key.Grantee, err = i.engine.Org.FindUser(ctx, user)
-	}
-	return key, err
 }
 
 // namer gives an Id its name.

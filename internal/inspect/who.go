@@ -28,7 +28,7 @@ const unlistedNote = "Not listed: access through the role hierarchy, View All an
 // OfRecord lists the users that the rules or any share row give a record to.
 func (i *Inspector) OfRecord(ctx context.Context, record string) (r *Review, err error) {
 	if record == "" {
-		return nil, errors.New("the record is empty: want an Id or a URL")
+		return nil, errors.New("the record is empty: want a name, an Id or a URL")
 	}
 	err = i.ask(ctx, "", record, func(q *question) error {
 		var comparisons []*comparison
@@ -128,7 +128,7 @@ func (q *question) recordNotes() (notes []string) {
 // any share row give to a user.
 func (i *Inspector) OfUser(ctx context.Context, user string) (r *Review, err error) {
 	if user == "" {
-		return nil, errors.New("the user is empty: want an Id, a username or an email")
+		return nil, errors.New("the user is empty: want a name, a username, an email or an Id")
 	}
 	err = i.ask(ctx, user, "", func(q *question) error {
 		wanted := map[string][]want{}

@@ -39,7 +39,7 @@ func Fetch[T any](ctx context.Context, c *sfclient.Client, object string, fields
 	for i, condition := range conditions {
 		queries[i] = Into(sfclient.Query{Object: object, Fields: fields, Where: condition, Limit: limit}, &parts[i], decode)
 	}
-	if err := c.ReadBatch(ctx, queries...); err != nil {
+	if err := Read(ctx, c, queries...); err != nil {
 		return nil, err
 	}
 	return slices.Concat(parts...), nil

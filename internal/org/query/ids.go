@@ -33,6 +33,19 @@ func OneOf(path string, values []string) string {
 	return path + " IN (" + strings.Join(quoted, ",") + ")"
 }
 
+// Contains gives the condition that a field has a text in it. A backslash stands for any
+// character, since LIKE has no sure way to name one.
+func Contains(path, text string) string {
+	parts := strings.Split(text, `\`)
+	for i, part := range parts {
+		quoted := sfclient.Quote(part)
+		parts[i] = wildcards.Replace(quoted[1 : len(quoted)-1])
+	}
+	return path + " LIKE '%" + strings.Join(parts, "_") + "%'"
+}
+
+var wildcards = strings.NewReplacer("%", `\%`, "_", `\_`)
+
 // Lists is In for any number of Ids, as several conditions that each also has another.
 func Lists(path string, ids []mapping.ID, also string) (conditions []string) {
 	for chunk := range slices.Chunk(ids, IDsPerQuery) {

@@ -202,7 +202,7 @@ func (s *Schema) WithPrefix(ctx context.Context, prefix string) *sfclient.Object
 			return object
 		}
 	}
-	if name, ok := map[string]string{"001": "Account", "003": "Contact", "005": "User", "00G": "Group"}[prefix]; ok {
+	if name, ok := map[string]string{"001": "Account", "003": "Contact", "005": "User", "006": "Opportunity", "00G": "Group", "500": "Case"}[prefix]; ok {
 		return s.Object(ctx, name)
 	}
 	for _, object := range s.all(ctx) {

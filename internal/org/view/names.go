@@ -37,7 +37,7 @@ func (o *Reader) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]str
 			queries, results = append(queries, query.Gather(q, rows)), append(results, rows)
 		}
 	}
-	_ = o.client.ReadBatch(ctx, queries...) // Whatever was read is used.
+	_ = query.Read(ctx, o.client, queries...) // Whatever was read is used.
 	names := map[mapping.ID]string{}
 	for _, rows := range results {
 		for _, values := range *rows {

@@ -34,7 +34,7 @@ func (o *Reader) Verdicts(ctx context.Context, keys []mapping.Key) (map[mapping.
 			}, rows))
 		}
 	}
-	if err := o.client.ReadBatch(ctx, queries...); err != nil {
+	if err := query.Read(ctx, o.client, queries...); err != nil {
 		return nil, fmt.Errorf("asking UserRecordAccess: %w", err)
 	}
 	verdicts := make(map[mapping.Key]string, len(keys))
