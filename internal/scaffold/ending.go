@@ -117,6 +117,14 @@ func (c *candidate) statusFilter(f *sfclient.Field) []filter {
 	case f.Type == "multipicklist" || !f.Filterable:
 		return nil
 	case found.passing != nil && (values[live] != nil || c.aboutItself(name)):
+		// A word that is not known may say that the grant is over, as in "Active - Lapsing".
+		qualified := slices.DeleteFunc(slices.Clone(found.passing), func(text string) bool {
+			p := phraseOf(text)
+			return p.state() == unknown || c.aboutItself(p)
+		})
+		if len(qualified) > 0 {
+			found.doubt = fmt.Sprintf("The rule takes these values of %s to be in force, though they say more than that: %s. Remove any that is not.", f.Name, some(qualified))
+		}
 	case values[notInForce] != nil && values[unknown] != nil && c.aboutItself(name):
 		found.passing = values[unknown]
 		found.doubt = fmt.Sprintf("No value of %s reads like \"active\", so the rule takes these to be in force: %s. Remove any that is not.", f.Name, some(found.passing))

@@ -71,13 +71,19 @@ func TestFieldsAreFound(t *testing.T) {
 		want:     "contact:P__c | A__c | Is_Admin__c[false:Read true:Edit] | InActive__c = false AND Not_Suspended__c = true AND Revoked__c = false | ..",
 		warnings: []string{"does not read Email_Enabled__c."},
 	}, {
+		name: "values that are taken back or qualified", object: "Pass__c",
+		fields:   link + `"Status__c": "picklist:Active,Formerly Active,Was Active,Active - Lapsing", "Access__c": "picklist:Edit,Deny Edit,Cannot View"`,
+		want:     "contact:P__c | A__c | Access__c[cannot view:None deny edit:None edit:Edit] | Status__c IN ('Active', 'Active - Lapsing') | ..",
+		warnings: []string{"Deny Edit, Cannot View", "say more than that: Active - Lapsing."},
+	}, {
 		name: "picklists of yes and no", object: "Pass__c",
 		fields: link + `"Active__c": "picklist:No,Yes", "Gesperrt__c": "picklist:Ja,Nein", "Separation_Date__c": "date"`,
 		want:   "contact:P__c | A__c | Read | Active__c = 'Yes' AND Gesperrt__c != 'Ja' | ..Separation_Date__c",
 	}, {
 		name: "values that only look active", object: "Seat__c",
-		fields: link + `"Phase__c": {"type": "picklist", "values": ["Approved", "Active", "Active: it's \"${HOME}\" #1", "Not active", "Terminated without cause", "Active, pending exit"]}`,
-		want:   `contact:P__c | A__c | Read | Phase__c IN ('Active', 'Active: it\'s \"${HOME}\" #1') | ..`,
+		fields:   link + `"Phase__c": {"type": "picklist", "values": ["Approved", "Active", "Active: it's \"${HOME}\" #1", "Not active", "Terminated without cause", "Active, pending exit"]}`,
+		want:     `contact:P__c | A__c | Read | Phase__c IN ('Active', 'Active: it\'s \"${HOME}\" #1') | ..`,
+		warnings: []string{"say more than that: Active: it's"},
 	}, {
 		name: "a status with no active value", object: "Seat__c",
 		fields:   link + `"Status__c": "picklist:Invited,Serving,Resigned"`,

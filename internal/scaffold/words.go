@@ -37,6 +37,9 @@ var (
 		inattiv* cessat* scadut* sospes* revocato revocata inativ* revogad* encerrad* inactief ingetrokken beeindigd verlopen geblokkeerd *無効* *退会* *退職* *停止*`)
 	waitingWords = vocabulary(`pending draft invited requested applied applicant submitted awaiting prospective planned future hold paused leave
 		beantragt ausstehend eingeladen entwurf geplant ruhend attente brouillon pendiente borrador solicitad* attesa bozza pendente aangevraagd *申請* *保留*`)
+	// undoWords take back what the rest of a value says, as in "Formerly Active" and "Deny Edit".
+	undoWords = vocabulary(`formerly previously once was until lost deny cannot prohibited forbidden
+		fruher frueher vormals verweigert autrefois interdit* anteriormente denegad* precedentemente negato negad* voormalig* voorheen geweigerd`)
 	yesWords = vocabulary(`yes y true ja oui si sim はい`)
 	noWords  = vocabulary(`no n false nein non nee nao いいえ`)
 	notWords = vocabulary(`no non not none never without nicht kein* ohne pas aucun* sans sin ningun* nessun* nao sem niet geen *なし*`)
@@ -118,7 +121,7 @@ const (
 
 func (p phrase) state() state {
 	switch {
-	case p.has(endedWords), p.has(waitingWords), p.has(notWords):
+	case p.has(endedWords), p.has(waitingWords), p.has(notWords), p.has(undoWords):
 		return notInForce
 	case p.has(liveWords):
 		return live
