@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"maps"
@@ -23,6 +24,7 @@ var (
 
 	emailAddress = regexp.MustCompile(`[\pL\pN._%+'-]+@[\pL\pN-]+(\.[\pL\pN-]+)+`)
 	listItem     = regexp.MustCompile(`[^,;\s][^,;]*[^,;\s]|[^,;\s]`)
+	longID       = regexp.MustCompile(`[A-Za-z0-9]{18,}`)
 	notLetters   = regexp.MustCompile(`__c$|[^A-Za-z]`)
 )
 
@@ -41,6 +43,8 @@ type pseudonyms struct {
 	// of is by folded name. A name that must stay is not in it.
 	of    map[string]string
 	taken map[string]bool
+	// valueIDs gives, for the ID of each value that is replaced, that of its replacement.
+	valueIDs map[string]string
 }
 
 func isName(f *sfclient.Field) bool {
@@ -61,7 +65,7 @@ func eachText(tables []*table, visit func(t *table, id mapping.ID, f *sfclient.F
 }
 
 func newPseudonyms(tables []*table, m mentions) *pseudonyms {
-	p := &pseudonyms{mentions: m, of: map[string]string{}, taken: map[string]bool{}}
+	p := &pseudonyms{mentions: m, of: map[string]string{}, taken: map[string]bool{}, valueIDs: map[string]string{}}
 	// stays is the names that Salesforce or syncd gave to groups.
 	stays, tests, tested := map[string]bool{}, map[string][]comparison{}, map[[2]string]bool{}
 	eachText(tables, func(t *table, id mapping.ID, f *sfclient.Field, value string) {
@@ -102,7 +106,27 @@ func newPseudonyms(tables []*table, m mentions) *pseudonyms {
 			}
 		}
 	}
+	eachText(tables, p.noteValueIDs)
 	return p
+}
+
+// noteValueIDs notes how the IDs of a field's values change. A managed group is named after its
+// anchor's, from which the value could be guessed.
+func (p *pseudonyms) noteValueIDs(t *table, _ mapping.ID, f *sfclient.Field, value string) {
+	values := []string{value}
+	if f.Type == "multipicklist" {
+		values = strings.Split(value, ";")
+	}
+	for _, old := range values {
+		if replaced := p.replace(t, f, old); replaced != old {
+			p.valueIDs[mapping.ValueID(old).String()] = mapping.ValueID(replaced).String()
+		}
+	}
+}
+
+// withNewIDs replaces the IDs of values in a text.
+func (p *pseudonyms) withNewIDs(text string) string {
+	return longID.ReplaceAllStringFunc(text, func(id string) string { return cmp.Or(p.valueIDs[id], id) })
 }
 
 func rankOf(t *table) int { return -slices.Index([]string{"Group", "UserRole", "User"}, t.Name) }
@@ -154,6 +178,8 @@ func (p *pseudonyms) replace(t *table, f *sfclient.Field, value string) string {
 	switch key := fold(value); {
 	case !isText(f) || t.restricts(f) || p.exact[key]:
 		return value
+	case t.Name == "Group" && f.Name == "DeveloperName" && strings.HasPrefix(value, mapping.GroupPrefix):
+		return p.withNewIDs(value)
 	case p.of[key] != "" || isName(f):
 		return one(value)
 	}

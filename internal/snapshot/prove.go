@@ -108,11 +108,13 @@ func (c *copier) compareCounts(ctx context.Context, mock *sfclient.Client, parti
 	return nil
 }
 
-// fingerprint stands for a plan, without the texts that anonymizing replaces.
-func fingerprint(pass *engine.Pass) (sum uint64) {
+// fingerprint stands for a plan, without the texts that anonymizing replaces. rewrite is
+// applied to the JSON of each entry.
+func fingerprint(pass *engine.Pass, rewrite func(string) string) (sum uint64) {
 	add := func(entry any) {
 		hash := fnv.New64a()
-		_ = json.NewEncoder(hash).Encode(entry) // The entries are plain values, and a hash cannot fail to write.
+		text, _ := json.Marshal(entry)                   // The entries are plain values.
+		_, _ = hash.Write([]byte(rewrite(string(text)))) // A hash cannot fail to write.
 		sum += hash.Sum64()
 	}
 	for _, status := range []reconcile.Status{reconcile.Done, reconcile.Held, reconcile.Failed, reconcile.Deferred, reconcile.Skipped} {
@@ -128,13 +130,13 @@ func fingerprint(pass *engine.Pass) (sum uint64) {
 }
 
 // provePlan refuses an anonymized file whose plan is not the one that is wanted, if one is.
-func provePlan(ctx context.Context, e *engine.Engine, data []byte, want *engine.Pass) error {
+func provePlan(ctx context.Context, e *engine.Engine, data []byte, want *engine.Pass, names *pseudonyms) error {
 	return onMock(e, data, func(copied *engine.Engine) error {
 		if want == nil {
 			return nil
 		}
 		got, err := copied.Run(ctx, reconcile.Request{DryRun: true})
-		if err == nil && fingerprint(got) != fingerprint(want) {
+		if err == nil && fingerprint(got, strings.Clone) != fingerprint(want, names.withNewIDs) {
 			return errors.New("--anonymize would change what the rules give, since they compare names in a way that it cannot keep; nothing was written")
 		}
 		return err

@@ -85,7 +85,7 @@ func Take(ctx context.Context, e *engine.Engine, o Options) (*Snapshot, error) {
 		if s.Data, err = c.encode(names.replace); err != nil {
 			return nil, err
 		}
-		if err := provePlan(ctx, e, s.Data, plan); err != nil {
+		if err := provePlan(ctx, e, s.Data, plan, names); err != nil {
 			return nil, err
 		}
 		s.Left = append(s.Left, names.left(c.sorted())...)

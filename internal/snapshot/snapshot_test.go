@@ -3,6 +3,7 @@ package snapshot
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -198,4 +199,37 @@ rules:
       {"AccountId": "001000000000002", "ContactId": "003000000000001"}]}}`))
 	in.plansAlike(Options{MostSpare: 1})
 	in.plansAlike(Options{Records: []mapping.ID{id("001000000000001"), id("001000000000002")}})
+}
+
+// The mock takes no assignment without its permission set, whether or not a rule reads that.
+func TestAssignmentsKeepTheirSets(t *testing.T) {
+	in := install(t, []byte(`
+salesforce: {url: "${SF_URL}", auth: {client_id: syncd, client_secret: x}}
+rules:
+  - {name: holders, from: PermissionSetAssignment, grantee: {user: AssigneeId}, level: Read, anchor: {field: Assignee.Title}, share: [{object: Account, match: Name}]}
+`), []byte(`{
+  "clients": [{"id": "syncd", "secret": "x", "user": "005000000000001"}], "permissions": {"005000000000001": ["ModifyAllData", "ManageUsers"]},
+  "records": {
+    "User": [{"Id": "005000000000001"}, {"Id": "005000000000002", "Title": "Audit"}],
+    "Account": [{"Name": "Audit"}],
+    "PermissionSet": [{"Id": "0PS000000000001", "Name": "Auditor"}],
+    "PermissionSetAssignment": [{"PermissionSetId": "0PS000000000001", "AssigneeId": "005000000000002"}]}}`))
+	if got := changesOf(in.on(in.take(Options{})).plan()); len(got) != 1 || !maps.Equal(got, changesOf(in.plan())) {
+		t.Errorf("got the changes %v, want the org's one", got)
+	}
+}
+
+func TestGroupsFollowTheirReplacedAnchors(t *testing.T) {
+	in := install(t, []byte(`
+salesforce: {url: "${SF_URL}", auth: {client_id: syncd, client_secret: x}}
+rules:
+  - {name: desks, from: User, grantee: {user: Id}, level: Read, anchor: {field: Title}, via: group, share: [{object: Account, match: Name}]}
+`), []byte(`{
+  "clients": [{"id": "syncd", "secret": "x", "user": "005000000000001"}], "permissions": {"005000000000001": ["ModifyAllData", "ManageUsers"]},
+  "records": {
+    "User": [{"Id": "005000000000001"}, {"Id": "005000000000002", "Title": "Acme"}, {"Id": "005000000000003", "Title": "Telecommunications"}],
+    "Account": [{"Name": "ACME"}, {"Name": "Telecommunications"}]}}`))
+	in.take(Options{Anonymize: true})
+	in.pass(reconcile.Request{})
+	holds(t, in.plansAlike(Options{Anonymize: true}), false, "acme", "telecommunications", mapping.ValueID("Acme").String())
 }

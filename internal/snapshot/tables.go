@@ -16,14 +16,16 @@ import (
 // accessFields is what the mock needs, beside the rules' fields, to say who has access to a
 // record, and what a test names users and records by.
 var accessFields = map[string][]string{
-	"User":                   {"Username", "Email", "IsActive", "UserRoleId"},
-	"UserRole":               {"DeveloperName", "ParentRoleId"},
-	"Group":                  {"DeveloperName", "RelatedId", "DoesIncludeBosses", "CreatedById"},
-	"Territory2":             {"DeveloperName", "ParentTerritory2Id", "Territory2ModelId"},
-	"Contact":                {"AccountId"},
-	"AccountContactRelation": {"IsDirect"},
-	"Case":                   {"AccountId", "Subject"},
-	"Opportunity":            {"AccountId", "IsPrivate"},
+	"User":                    {"Username", "Email", "IsActive", "UserRoleId"},
+	"UserRole":                {"DeveloperName", "ParentRoleId"},
+	"Group":                   {"DeveloperName", "RelatedId", "DoesIncludeBosses", "CreatedById"},
+	"Territory2":              {"DeveloperName", "ParentTerritory2Id", "Territory2ModelId"},
+	"PermissionSetAssignment": {"PermissionSetId", "PermissionSetGroupId"},
+	"PermissionSet":           {"IsOwnedByProfile", "ProfileId", "PermissionSetGroupId"},
+	"Contact":                 {"AccountId"},
+	"AccountContactRelation":  {"IsDirect"},
+	"Case":                    {"AccountId", "Subject"},
+	"Opportunity":             {"AccountId", "IsPrivate"},
 }
 
 // companions is the fields from which the mock works out another.
