@@ -54,7 +54,7 @@ func (r *ruleRun) viaGroups(grants []grant) []grant {
 	taken, values := map[seat]int{}, map[ID]string{}
 	for i := range r.Sources {
 		for _, value := range r.Sources[i].Values {
-			if id := ValueID(value); id.IsValue() && (values[id] == "" || value < values[id]) {
+			if id := ValueID(value); (id.IsValue() || !likeAnID(id.String())) && (values[id] == "" || value < values[id]) {
 				values[id] = value
 			}
 		}

@@ -51,6 +51,19 @@ func links(texts ...string) (step []Link) {
 	return step
 }
 
+// A word of 18 letters can pass for an Id.
+func TestAGroupIsLabelledWithItsValue(t *testing.T) {
+	for value, want := range map[string]string{"red": "red", "Telecommunications": "Telecommunications", id("France").String(): ""} {
+		in := world(role("ann", "Member", "France"))
+		r := &in.Rules[0]
+		r.ViaGroup, r.Sources[0].Anchor, r.Sources[0].Values = true, ValueID(value), []string{value}
+		r.TargetSteps = []Steps{{links(value + ">#Asia")}}
+		if groups := Desired(in).Groups; len(groups) != 1 || groups[0].Value != want {
+			t.Errorf("%q: got %+v, want the value %q", value, groups, want)
+		}
+	}
+}
+
 func TestValuesStepsAndLists(t *testing.T) {
 	toTarget := func(steps ...[]Link) func(*Input, *Rule) {
 		return func(_ *Input, r *Rule) { r.TargetSteps = []Steps{steps} }
