@@ -71,9 +71,12 @@ func (m *Model) writesTo(object string) bool {
 }
 
 // notOurImplicitRows keeps a rule off the ImplicitParent rows of accounts, if it leads to shares
-// of their children. Salesforce adds such a row for each of those, so it would never go.
+// of their children. Salesforce adds such a row for each of those, so it would never go. It does
+// the same if the rule shares accounts: a Manual row takes the place of such a row, so the rule
+// would lose the source by writing, and revoke and grant by turns.
 func (m *Model) notOurImplicitRows(rule config.Rule) string {
-	if sharedBy(rule.From) != strings.ToLower(account) || passesOn(m.cfg.Rules, rule, AccountChildren...) == nil {
+	sharesAccounts := slices.ContainsFunc(rule.Share, func(t config.Target) bool { return strings.EqualFold(t.Object, account) })
+	if sharedBy(rule.From) != strings.ToLower(account) || (!sharesAccounts && passesOn(m.cfg.Rules, rule, AccountChildren...) == nil) {
 		return ""
 	}
 	return "RowCause != 'ImplicitParent'"

@@ -10,6 +10,9 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
+// TerritoryState is the path from a territory to the state of its model.
+const TerritoryState = "Territory2Model.State"
+
 // addPeople sets up the users, groups and roles, with only the fields and rows
 // that the rules' grantees call for.
 func (m *Model) addPeople(ctx context.Context, managesGroups bool) {
@@ -104,7 +107,15 @@ func (m *Model) roles(ctx context.Context, object string) *List[mapping.Role] {
 		return nil
 	}
 	name, developerName := pick("Name", true), pick("DeveloperName", true)
+	territory := object == "Territory2"
+	state := pick(TerritoryState, territory)
 	return newList(f, func(r *query.Row) mapping.Role {
-		return mapping.Role{ID: r.ID(0), Name: r.Text(name), DeveloperName: r.Text(developerName), Territory: object == "Territory2"}
+		role := mapping.Role{ID: r.ID(0), Territory: territory}
+		// A territory's name is unique only within its model, and the next model is usually a
+		// clone of the active one.
+		if s := r.Text(state); s == "" || s == "Active" {
+			role.Name, role.DeveloperName = r.Text(name), r.Text(developerName)
+		}
+		return role
 	})
 }

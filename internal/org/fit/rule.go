@@ -178,14 +178,19 @@ func (f *fitter) fitSources() {
 	})
 }
 
-// anchorObjects gives the objects whose Ids the anchor holds. Of text, only what it is matched with tells.
+// anchorObjects gives the objects whose Ids the anchor holds. Of text, and of a lookup to several
+// objects, only what it is matched with tells.
 func (f *fitter) anchorObjects() (objects []string) {
-	objects = slices.Clone(f.AnchorField.RefersTo())
+	own := f.AnchorField.RefersTo()
+	if len(own) == 1 {
+		return own
+	}
 	for _, pair := range f.matched {
-		if !isLookup(f.AnchorField) && pair.earlier.Field == f.AnchorField.Field && pair.later.Field != nil {
+		if pair.earlier.Field == f.AnchorField.Field && pair.later.Field != nil {
 			objects = append(objects, pair.later.RefersTo()...)
 		}
 	}
+	objects = slices.DeleteFunc(objects, func(name string) bool { return len(own) > 0 && !slices.Contains(own, name) })
 	slices.Sort(objects)
 	return slices.Compact(objects)
 }
@@ -194,7 +199,7 @@ func (f *fitter) anchorObjects() (objects []string) {
 func (f *fitter) fitTree() {
 	objects := f.anchorObjects()
 	if len(objects) != 1 {
-		f.wrong("anchor.field", fmt.Sprintf("%s is %s", f.AnchorField.Path, f.AnchorField.Kind()), "To expand or climb, name a lookup to one object, or text that is matched with one")
+		f.wrong("anchor.field", fmt.Sprintf("%s is %s", f.AnchorField.Path, f.AnchorField.Kind()), "To expand or climb, name a lookup to one object, or a field that is matched with one")
 		return
 	}
 	object := f.object("anchor.field", objects[0])

@@ -52,7 +52,7 @@ func (m *Model) adviseOnOwnRows(r *Rule, exclusive bool) {
 	sharesChildren := slices.ContainsFunc(m.Tables, func(t mapping.Table) bool { return slices.Contains(AccountChildren, t.Object) })
 	implicit := r.citeKey("from") + ": Salesforce adds an ImplicitParent row for each contact, case or opportunity that syncd shares"
 	if m.notOurImplicitRows(r.Rule) != "" {
-		m.Findings.pass("%s, so this rule leaves out all rows of that cause", implicit)
+		m.Findings.pass("%s, and shows a Manual row in its place, so this rule leaves out all rows of that cause", implicit)
 	} else if r.From == "AccountShare" && sharesChildren && !reads("rowcause") {
 		m.Findings.warn(implicit+", and it would be a source", "Choose the rows by RowCause in where")
 	}

@@ -90,6 +90,9 @@ func (n *needs) addRule(rule config.Rule) {
 		} else {
 			n.addThrough(g.Through, n.addPath(from, g.Field, anyObject), object)
 		}
+		if g.Kind == config.Territory || g.Kind == config.TerritoryAndSubordinates {
+			n.addPath(n.addObject("Territory2", accessViewAll), fit.TerritoryState, "")
+		}
 		if g.Kind == config.Contact || g.Kind == config.PortalUsers {
 			n.addPath("User", "ContactId", "Contact")
 		}
