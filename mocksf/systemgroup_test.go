@@ -110,6 +110,15 @@ func TestOnlyAnActiveModelCounts(t *testing.T) {
 	equal(t, f.rows("SELECT RowCause FROM LeadShare"), []string{"Owner"})
 }
 
+func TestATerritorysNameIsUniqueInItsModel(t *testing.T) {
+	f := newOrg(t, "", "", territories)
+	next := f.insert("Territory2Model", fields{"Name": "Next year", "DeveloperName": "Next_Year"})
+	clone := fields{"Name": "West", "DeveloperName": "West", "Territory2ModelId": next}
+	f.insert("Territory2", clone)
+	equal(t, f.refusal("Territory2", clone), "DUPLICATE_DEVELOPER_NAME")
+	equal(t, code(f.Update(admin, coast, fields{"DeveloperName": "West"})), "DUPLICATE_DEVELOPER_NAME")
+}
+
 func TestDeletingATerritory(t *testing.T) {
 	f := newOrg(t, "", "", territories)
 	f.insert("ObjectTerritory2Association", fields{"ObjectId": europe, "Territory2Id": coast})

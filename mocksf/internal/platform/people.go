@@ -104,6 +104,12 @@ func (s *Session) checkGroupOrRole(obj *schema.Object, r store.Ref, values assig
 			return integrity(s.group.kind, "only Regular groups and queues can be written")
 		}
 	}
+	if obj == s.Schema.Territory {
+		model := s.nameScope(obj)
+		if kind, _ = values.get(model); kind == 0 && r != 0 {
+			kind = s.Get(r, model)
+		}
+	}
 	f := obj.Field("DeveloperName")
 	switch name, _ := values.get(f); {
 	case name == 0:
@@ -117,11 +123,23 @@ func (s *Session) checkGroupOrRole(obj *schema.Object, r store.Ref, values assig
 	return nil
 }
 
-// nameTaken reports whether a role, or a group of the kind, other than self has
-// the developer name.
+// nameScope gives the field within whose values a developer name is unique, or nil.
+func (o *Org) nameScope(obj *schema.Object) *schema.Field {
+	switch obj {
+	case o.Schema.Group:
+		return o.group.kind
+	case o.Schema.Territory:
+		return obj.Field("Territory2ModelId")
+	}
+	return nil
+}
+
+// nameTaken reports whether a row other than self has the developer name, and kind
+// in its nameScope.
 func (o *Org) nameTaken(f *schema.Field, name string, kind store.Cell, self store.Ref) bool {
+	scope := o.nameScope(f.Object)
 	return slices.ContainsFunc(o.WithText(f, name), func(r store.Ref) bool {
-		return r != self && o.Alive(r) && (f.Object != o.Schema.Group || o.Get(r, o.group.kind) == kind)
+		return r != self && o.Alive(r) && (scope == nil || o.Get(r, scope) == kind)
 	})
 }
 
@@ -131,8 +149,8 @@ func (o *Org) deriveDeveloperName(r store.Ref) {
 		return
 	}
 	var kind store.Cell
-	if f.Object == o.Schema.Group {
-		kind = o.Get(r, o.group.kind)
+	if scope := o.nameScope(f.Object); scope != nil {
+		kind = o.Get(r, scope)
 	}
 	base := strings.Trim(notInName.ReplaceAllString(o.Named(r, "Name"), "_"), "_")
 	if !developerName.MatchString(base) {
