@@ -73,13 +73,15 @@ type Auth struct {
 	SecurityToken Secret
 }
 
-// Safety bounds what may be revoked without approval.
+// Safety bounds what may be revoked and granted without approval.
 type Safety struct {
 	MaxRevokePercent int
 	// MaxRevokes is negative when there is no limit.
 	MaxRevokes int
-	// Window is the time over which revocations count together.
+	// Window is the time over which revocations, and grants, count together.
 	Window time.Duration
+	// MaxGrants and MaxGrantPercent are nil when there is no limit.
+	MaxGrants, MaxGrantPercent *int
 }
 
 // WriteMode chooses the API that writes share rows.

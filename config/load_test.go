@@ -78,8 +78,10 @@ timezone: america/new_york
 history: {retention: Forever}
 safety: {max_revoke_percent: 15%, max_revokes: 010}
 limits: {concurrency: ${FOUR}, write: REST}`))
-	wantEqual(t, fmt.Sprint(cfg.Poll, cfg.Timezone, cfg.Retention, cfg.Safety, cfg.Limits), "0s America/New_York 0s {15 10 15m0s} {rest 4 20 1000}")
+	wantEqual(t, fmt.Sprint(cfg.Poll, cfg.Timezone, cfg.Retention, cfg.Safety, cfg.Limits), "0s America/New_York 0s {15 10 15m0s <nil> <nil>} {rest 4 20 1000}")
 	wantEqual(t, cfg.Schedule, "@every 10m")
+	safety := mustParse(t, withSetting("safety: {max_grants: 0, max_grant_percent: 250%}")).Safety
+	wantEqual(t, fmt.Sprint(*safety.MaxGrants, *safety.MaxGrantPercent), "0 250")
 	wantEqual(t, mustParse(t, withSetting("schedule: 0 0 29 2 *")).Schedule, "0 0 29 2 *")
 	for _, version := range []string{"67", "67.0", "V67.0"} {
 		wantEqual(t, mustParse(t, login+"  api_version: "+version+"\n"+noRules).Salesforce.APIVersion, "67.0")

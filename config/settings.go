@@ -92,11 +92,22 @@ func readTimezone(v value) *time.Location {
 	return time.UTC
 }
 
+// mostGrantPercent is above 100, since grants can multiply the rows.
+const mostGrantPercent = 10_000
+
 func readSafety(v value) Safety {
-	f := v.fields("max_revoke_percent", "max_revokes", "window")
+	f := v.fields("max_revoke_percent", "max_revokes", "max_grant_percent", "max_grants", "window")
+	optional := func(limit int) *int {
+		if limit < 0 {
+			return nil
+		}
+		return &limit
+	}
 	return Safety{
 		MaxRevokePercent: f.get("max_revoke_percent").percent(30, 100),
 		MaxRevokes:       f.get("max_revokes").integer(-1, 0, noLimit),
+		MaxGrantPercent:  optional(f.get("max_grant_percent").percent(-1, mostGrantPercent)),
+		MaxGrants:        optional(f.get("max_grants").integer(-1, 0, noLimit)),
 		Window:           f.get("window").duration(15*time.Minute, time.Millisecond, "a time such as 15m, or off", "off", "0", "0s"),
 	}
 }

@@ -90,6 +90,9 @@ func (r *ruleRun) manage(stem string, g grant, values map[ID]string) ID {
 	return id
 }
 
+// PendingID gives the ID that the group has until it is created.
+func (g ManagedGroup) PendingID() ID { return pendingID(g.DeveloperName) }
+
 // ParseGroupName gives the group that one of the rules would manage under a developer
 // name. Its ID is zero.
 func ParseGroupName(name string, rules []config.Rule) (ManagedGroup, bool) {

@@ -22,7 +22,7 @@ func (p *pass) follow(ctx context.Context) (err error) {
 		p.Yield = nil
 	}
 	switch {
-	case p.DryRun || p.Only.Narrows() || p.surveyed():
+	case p.DryRun || p.narrowed() || p.surveyed():
 	case kept:
 		return p.followReplica(ctx, replica)
 	case !p.Quick && p.memory != nil:

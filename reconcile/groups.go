@@ -36,22 +36,34 @@ func (p *pass) noteGroups() {
 	}
 }
 
-// planGroups creates the groups that a change needs, and deletes those that the
-// pass leaves unused.
-func (p *pass) planGroups(ctx context.Context, plans []*diff.Plan) ([]*GroupChange, error) {
-	creates := diff.GroupCreates(plans, p.wanted.Groups)
+// members gives the managed groups, with the users who are to be in them.
+func (p *pass) members() map[mapping.ID]Members {
+	all := make(map[mapping.ID]Members, len(p.managed))
+	for id, g := range p.managed {
+		all[id] = Members{ManagedGroup: g}
+	}
+	for member := range p.wanted.Shares(mapping.Members()) {
+		g := all[member.Record]
+		g.Users = append(g.Users, member.Grantee)
+		all[member.Record] = g
+	}
+	return all
+}
+
+// groupDeletes deletes the groups that the pass leaves unused.
+func (p *pass) groupDeletes(ctx context.Context, plans []*diff.Plan) ([]*GroupChange, error) {
 	unused := slices.DeleteFunc(slices.Clone(p.former), func(g mapping.ManagedGroup) bool {
 		return slices.ContainsFunc(p.cfg.Rules, func(r config.Rule) bool { return r.Paused && r.Name == g.Rule })
 	})
 	// The slice that makes the last of the revocations deletes the groups.
 	if len(unused) == 0 || p.Only.Narrows() || revocationQueued(plans) {
-		return creates, nil
+		return nil, nil
 	}
 	rows, err := p.rowsNaming(ctx, unused)
 	if err != nil {
 		return nil, err
 	}
-	return append(creates, diff.GroupDeletes(plans, unused, rows)...), nil
+	return diff.GroupDeletes(plans, unused, rows), nil
 }
 
 // rowsNaming reads the groups' members, their places in other groups, and their rows on

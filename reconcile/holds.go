@@ -20,32 +20,36 @@ func (p *pass) check(w work) (gate.Checked, error) {
 	}
 	backoffs := gate.Index(p.notes.Setbacks)
 	gate.BackOff(w.plans, backoffs, retry)
-	wanted := map[mapping.Table]int{}
+	wanted, queued := map[mapping.Table]int{}, map[string]int{}
 	for _, table := range p.facts.Tables {
 		n, _ := p.wanted.Len(table)
 		wanted[table] = n - w.lacking[table]
+		if keys, lacking := p.backlog.Queue(table); keys > 0 {
+			queued[table.Object] += lacking
+		}
 	}
 	in := gate.Input{
 		Org: p.facts.Org, Now: p.now.Truncate(time.Second), Limits: p.cfg.Safety, Ours: diff.CountOurs(wanted, w.census, w.plans),
-		Daemon: p.Patient, NoRevoke: p.NoRevoke, Approve: p.Approve,
+		Daemon: p.Patient, NoRevoke: p.NoRevoke, Approve: p.Approve, ApproveAll: p.Plan != nil, Approver: p.Approver,
 	}
-	switch holds := p.notes.Gate.Holds; {
-	case len(holds) > 0 && p.verified:
+	if len(p.notes.Gate.Guards[gate.Revocations].Holds) > 0 {
 		in.Suspended = listed(w.census, func(c diff.Census) []mapping.Key { return slices.Concat(c.Paused, c.Dormant) })
-	case len(holds) > 0:
-		// A held row that does not seem due may be one that the replica has yet to read.
-		for _, h := range holds {
-			in.Suspended = append(in.Suspended, h.Changes...)
-		}
-		slices.SortFunc(in.Suspended, gate.Change.Compare)
 	}
-	return gate.Check(p.notes.Gate, in, gate.Changes{Plans: w.plans, Backoffs: backoffs, Former: p.former, Suspect: p.facts.suspect})
+	return gate.Check(p.notes.Gate, in, gate.Changes{
+		Plans: w.plans, Backoffs: backoffs, Managed: p.managed, Former: p.former, Queued: queued, Unverified: !p.verified, Suspect: p.facts.suspect,
+	})
 }
 
 // accept makes a decision the pass's own, and notes its holds in the result.
 func (p *pass) accept(w work) {
 	p.census, p.notes.Gate, p.result.Digest = w.census, w.checked.State, w.checked.Digest
-	p.result.Holds, p.result.Hold = holdsOf(w.checked.Decision, p.DryRun)
+	p.result.Holds, p.result.Hold = holdsOf(w.checked, p.DryRun)
+	if p.DryRun || p.result.Hold != nil {
+		p.result.Members = p.members()
+	}
+	if !p.DryRun {
+		p.result.Approvals = w.checked.State.Approvals
+	}
 	for _, table := range p.facts.Tables {
 		if n := len(p.census[table].Strays); n > 0 && p.verified {
 			p.result.Strays = append(p.result.Strays, Strays{table.Object, n, p.facts.Self})
@@ -68,11 +72,12 @@ func listed(census map[mapping.Table]diff.Census, keys func(diff.Census) []mappi
 
 // warnOfPausedHolds speaks up for the held rows that a pause takes out of the result.
 func (p *pass) warnOfPausedHolds() {
-	if len(p.notes.Gate.Holds) == 0 {
+	holds := p.notes.Gate.Guards[gate.Revocations].Holds
+	if len(holds) == 0 {
 		return
 	}
 	paused := listed(p.census, func(c diff.Census) []mapping.Key { return c.Paused })
-	for _, h := range p.notes.Gate.Holds {
+	for _, h := range holds {
 		n := 0
 		for _, c := range h.Changes {
 			if _, found := slices.BinarySearchFunc(paused, c, gate.Change.Compare); found {
@@ -86,23 +91,36 @@ func (p *pass) warnOfPausedHolds() {
 }
 
 // holdsOf gives each hold, and all of them as one.
-func holdsOf(d gate.Decision, dryRun bool) (each []Hold, all *Hold) {
-	for _, s := range d.Holds {
-		h := Hold{Causes: s.Causes, Digest: s.Digest, Rows: s.Rows, Since: s.Since}
-		if dryRun && s.New {
+func holdsOf(checked gate.Checked, dryRun bool) (each []Hold, all *Hold) {
+	for _, held := range checked.Holds {
+		h := Hold{Causes: held.Causes, Digest: held.Digest, Rows: len(held.Items), Since: held.Since}
+		if held.Kind == gate.Grants {
+			h.Grants = h.Rows
+		}
+		if dryRun && held.New {
 			h.Since = time.Time{}
 		}
-		if each = append(each, h); all == nil {
-			all = &Hold{Digest: d.Digest, Since: h.Since}
+		for _, item := range held.Items {
+			if len(h.Tables) == 0 || h.Tables[len(h.Tables)-1].Table != item.Plan.Table {
+				h.Tables = append(h.Tables, &TablePlan{Table: item.Plan.Table})
+			}
+			last := h.Tables[len(h.Tables)-1]
+			last.Changes = append(last.Changes, item.Change)
 		}
-		all.Causes, all.Rows = append(all.Causes, h.Causes...), all.Rows+h.Rows
+		if each = append(each, h); all == nil {
+			all = &Hold{Digest: checked.Digest}
+		}
+		if all.Since.IsZero() || (!h.Since.IsZero() && h.Since.Before(all.Since)) {
+			all.Since = h.Since
+		}
+		all.Causes, all.Rows, all.Grants = append(all.Causes, h.Causes...), all.Rows+h.Rows, all.Grants+h.Grants
 	}
 	return each, all
 }
 
 // suspect says why revoking a row that some rules gave looks like a mistake, or gives "".
 // A row that no rule of the config gave may be that of a rule under its former name.
-func (f *Facts) suspect(r gate.Revocation, gave mapping.RuleSet) string {
+func (f *Facts) suspect(r gate.Candidate, gave mapping.RuleSet) string {
 	for _, s := range f.Suspects {
 		orphan, writes := true, false
 		for _, rule := range f.Input.Rules {

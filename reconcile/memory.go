@@ -95,6 +95,7 @@ func (p *pass) finish(w work, written write.Result) *Result {
 	result.Poll, result.Skipped = (p.Poll || p.Resume) && !p.Quick, p.wanted.Skipped
 	result.Warnings = append(slices.Clone(p.facts.Warnings), result.Warnings...)
 	if p.Patient {
+		result.RuleRows = p.wanted.RuleRows()
 		p.last = unmade(result)
 	}
 	return p.withOutlook(result)
@@ -115,7 +116,7 @@ func (p *pass) unchanged(plan *diff.Plan, w work) int {
 func unmade(r Result) Result {
 	made := func(c *Change) bool { return c.Status == Done }
 	tables := r.Tables
-	r.Poll, r.Halt, r.Missed, r.Tables = true, nil, nil, nil
+	r.Poll, r.Halt, r.Missed, r.Approvals, r.Tables = true, nil, nil, nil, nil
 	r.Groups = slices.DeleteFunc(slices.Clone(r.Groups), func(g *GroupChange) bool { return g.Status == Done })
 	for _, table := range tables {
 		if i := slices.IndexFunc(table.Changes, func(c *Change) bool { return !made(c) }); i >= 0 {
@@ -169,7 +170,8 @@ func (p *pass) remember(w work, written write.Result) {
 		}
 		p.census[plan.Table] = census.Update(func(mapping.Key) bool { return false }, written.Unanswered[plan.Table])
 	}
-	p.backlog.Keep(w.plans, w.schedule.Awaited())
+	awaited := w.schedule.Awaited()
+	p.backlog.Keep(w.plans, func(c *Change) bool { return awaited[c] })
 	if sent > 0 && p.Yield != nil && p.due() > 0 {
 		p.backlog.Retry(waits)
 	}

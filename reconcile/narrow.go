@@ -19,6 +19,9 @@ type Filter struct {
 // Narrows reports whether any field is set.
 func (f Filter) Narrows() bool { return len(f.Rules)+len(f.Users)+len(f.Records) > 0 }
 
+// narrowed reports whether the pass may leave out changes that are due.
+func (p *pass) narrowed() bool { return p.Only.Narrows() || p.Plan != nil }
+
 // narrow omits the changes that the filter leaves out. A grant that a chosen
 // revocation waits for is made too.
 func (p *pass) narrow(plans []*diff.Plan, schedule *order.Schedule) {

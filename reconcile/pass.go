@@ -97,7 +97,7 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 	// With nothing to go on from, a pass has to look for every change.
 	p.memory, s.last, p.Quick = s.last, nil, p.Quick || (s.last == nil && !s.loading && !p.surveyed())
 	defer func() {
-		if p.Patient && !p.DryRun && !p.Only.Narrows() {
+		if p.Patient && !p.DryRun && !p.narrowed() {
 			s.last = p.memory
 		}
 	}()
@@ -108,6 +108,9 @@ func (s *Syncer) Run(ctx context.Context, ledger Ledger, req Request) (*Result, 
 	}
 	if p.news != nil {
 		s.loading = result != nil && result.Loading
+	}
+	if result != nil && result.Loading && p.Approve != "" {
+		return nil, gate.Refuse("syncd is still reading the org, so nothing was approved; try again shortly")
 	}
 	if result != nil || err != nil {
 		return result, err
@@ -173,6 +176,9 @@ func (p *pass) plan(ctx context.Context) (work, error) {
 		freed := p.freed(w)
 		if freed.Len() == 0 || p.Yield != nil {
 			p.backlog.Look(freed)
+			for _, c := range w.checked.Released {
+				diff.Set(c, diff.Queued, nil)
+			}
 			p.accept(w)
 			return w, nil
 		}
@@ -187,15 +193,19 @@ func (p *pass) decide(ctx context.Context, plans []*diff.Plan) (w work, err erro
 		_, w.lacking[plan.Table] = p.backlog.Queue(plan.Table)
 	}
 	p.narrow(plans, w.schedule)
-	if w.groups, err = p.planGroups(ctx, plans); err != nil {
+	unplanned := p.keepToPlan(plans)
+	deletes, err := p.groupDeletes(ctx, plans)
+	if err != nil {
 		return w, err
 	}
 	if w.checked, err = p.check(w); err != nil {
 		return w, err
 	}
-	w.schedule.AwaitInstead(w.checked.Raises)
+	w.schedule.AwaitInstead(w.checked.Parts)
+	w.groups = append(diff.GroupCreates(plans, p.wanted.Groups), deletes...)
+	p.putOff(unplanned, deletes)
 	// Until every row has been seen, there may be some to hold.
-	takesOver := len(w.checked.Holds) == 0 && !p.NoRevoke && !p.Only.Narrows() && p.verified
+	takesOver := len(w.checked.Holds)+len(unplanned) == 0 && !p.NoRevoke && !p.Only.Narrows() && p.verified
 	for _, plan := range plans {
 		plan.TakesOver = takesOver && (p.complete || len(p.scope[plan.Table]) > 0)
 	}

@@ -25,9 +25,13 @@ type Request struct {
 	Patient bool
 	// NoRevoke holds every revocation.
 	NoRevoke bool
-	// Approve is the digest of revocations that are to be made whatever the limits.
+	// Approve is the digest of changes that are to be made whatever the limits.
 	Approve string
-	Only    Filter
+	// Plan, if set, approves its changes, and puts off all others. The pass reads everything.
+	Plan *Plan
+	// Approver says who gave Approve or Plan, for the history.
+	Approver string
+	Only     Filter
 	// Progress, if set, is told how many of the changes have been sent.
 	Progress func(done, total int)
 }
@@ -41,9 +45,16 @@ type Result struct {
 	Tables  []*TablePlan
 	Groups  []*GroupChange
 	Skipped []mapping.Skip
-	// Holds is oldest first. Hold is all of them as one, and nil if there are none.
+	// Holds is those of revocations and then those of grants, oldest first. Hold is all of them
+	// as one, with no Tables, and nil if there are none.
 	Holds []Hold
 	Hold  *Hold
+	// Approvals is those that this pass has acted on.
+	Approvals []Approval
+	// Members has the managed groups by Id, for a dry run and while anything is held.
+	Members map[mapping.ID]Members
+	// RuleRows counts, for a Patient pass, the rows that each rule wants.
+	RuleRows map[string]int
 	// Strays is the rows that may be ours, and that the pass could not revoke if so.
 	Strays []Strays
 	// Halt says why the pass stopped writing early, if it did.
@@ -72,13 +83,22 @@ type TablePlan struct {
 	Unchanged int
 }
 
-// Hold is revocations that wait for approval.
+// Members is a managed group, and the Users who are to be in it.
+type Members struct {
+	mapping.ManagedGroup
+	Users []mapping.ID
+}
+
+// Hold is revocations, or grants, that wait for approval.
 type Hold struct {
 	// Causes has a sentence for each limit that was passed.
 	Causes []string
 	// Digest approves them.
 	Digest string
-	Rows   int
+	// Grants counts those of the Rows that are grants.
+	Rows, Grants int
+	// Tables has the changes. Later passes leave them as they are.
+	Tables []*TablePlan
 	// Since is zero for a hold that a dry run only foresees.
 	Since time.Time
 }

@@ -34,7 +34,7 @@ func (p *pass) choose(ctx context.Context) (idle bool, err error) {
 	}
 	p.findDirty()
 	p.retry()
-	if !p.news.Whole && !p.complete && !p.regrouped && p.dirty.Len()+p.due() == 0 && !p.groupsPutOff() {
+	if !p.news.Whole && !p.complete && !p.regrouped && p.dirty.Len()+p.due() == 0 && !p.groupsPutOff() && p.Approve == "" {
 		return true, nil
 	}
 	p.noteGroups()
@@ -56,7 +56,7 @@ func (p *pass) choose(ctx context.Context) (idle bool, err error) {
 	p.scope = p.dirty
 	p.widen(p.backlog.Replacing(p.dirty))
 	p.widen(p.backlog.Slice(open, queue, p.schedule))
-	return p.Resume && p.scope.Len() == 0 && !p.complete && !p.news.Whole && !p.reviewed && !p.regrouped, nil
+	return p.Resume && p.scope.Len() == 0 && !p.complete && !p.news.Whole && !p.reviewed && !p.regrouped && p.Approve == "", nil
 }
 
 func waits(_ mapping.Table, c *Change) bool { return c.Status == Deferred && c.Problem.Waits() }
@@ -164,7 +164,7 @@ func (p *pass) resize(sent int, yielded bool) {
 }
 
 // review diffs some keys, or all for nil, against the rows that the replica knows, and puts
-// the outcome in the backlog. So the gate learns of every revocation before a slice makes any.
+// the outcome in the backlog. So the gate learns of every change before a slice makes any.
 func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
 	replica, _ := p.org.(Replica)
 	look, moved := backlog.Keys{}, backlog.Keys{}
@@ -194,7 +194,8 @@ func (p *pass) review(ctx context.Context, keys backlog.Keys) error {
 	for _, plan := range plans {
 		p.backlog.Carry(plan)
 	}
-	p.backlog.Keep(plans, p.schedule(plans).Awaited())
+	awaited, judged := p.schedule(plans).Awaited(), gate.JudgesGrants(p.notes.Gate, p.cfg.Safety)
+	p.backlog.Keep(plans, func(c *Change) bool { return judged || awaited[c] })
 	p.backlog.Look(look)
 	// No slice may come between a row's old key and its new one.
 	p.dirty = moved

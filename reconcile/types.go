@@ -62,7 +62,7 @@ const (
 	// Planned has not been sent. A dry run's changes stay so.
 	Planned = diff.Planned
 	Done    = diff.Done
-	// Held is a revocation that waits for approval.
+	// Held waits for approval.
 	Held = diff.Held
 	// Deferred was put off to a later pass.
 	Deferred = diff.Deferred
@@ -112,6 +112,9 @@ type Setback = gate.Backoff
 // GateState is the holds, and what counts toward the next one. It is for a Ledger to keep
 // whole; encoding/json can do that.
 type GateState = gate.State
+
+// Approval is a person's consent At some time to the Rows of a Digest. By says who gave it.
+type Approval = gate.Approval
 
 // Pace is what passes have learnt about the size of write that the org can finish: at most
 // Rows in a call, doubled once GrowAfter such calls have succeeded. The zero value is no limit.

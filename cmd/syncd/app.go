@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
 	"sync"
 
 	"github.com/spf13/cobra"
@@ -82,9 +83,19 @@ func printJSON(cmd *cobra.Command, value any) error {
 func style(cmd *cobra.Command, e *engine.Engine, all bool) report.Style {
 	return report.Style{
 		All:   all,
+		Width: width(cmd.OutOrStdout()),
 		Color: hasColor(cmd.OutOrStdout()),
 		Names: func(ids []mapping.ID) map[mapping.ID]string { return e.Org.Names(cmd.Context(), ids) },
 	}
+}
+
+// width gives COLUMNS, or else the terminal's width. A pipe has none, so that it gets every Id.
+func width(w io.Writer) int {
+	columns, err := strconv.Atoi(os.Getenv("COLUMNS"))
+	if file, ok := w.(*os.File); ok && err != nil {
+		columns, _, _ = term.GetSize(int(file.Fd())) // It fails for all but a terminal.
+	}
+	return max(columns, 0)
 }
 
 func hasColor(w io.Writer) bool { return isTerminal(w) && os.Getenv("NO_COLOR") == "" }

@@ -14,7 +14,7 @@ func newHistoryCommand(a *app) *cobra.Command {
 		Use:   "history",
 		Short: "List the changes that syncd made, when and why",
 		Long: `List the changes that syncd made, newest first, with the rule and source record
-behind each. They are kept for history.retention.
+behind each, after the approvals of that time. They are kept for history.retention.
 
 A TIME is a date, which is included whole, a time such as 2027-01-31T09:00, or an
 age such as 30m, 12h or 7d. Without an offset it is in the config's timezone.`,

@@ -77,7 +77,7 @@ func newRootCommand() *cobra.Command {
 
 Exit status: 0 done; 1 could not run; 2 a difference was found (plan --check,
 verify, test); 3 some rows failed, were put off or are not in the ledger;
-4 revocations are held.`,
+4 changes are held for approval.`,
 		Example: `  syncd demo        # the whole story on a built-in mock org
   syncd check       # is the org ready for syncd.yaml?
   syncd plan        # what would change?

@@ -1,8 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/org/shares"
 	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/progress"
@@ -18,59 +19,6 @@ import (
 	"github.com/syncd-sharing/syncd/internal/suggest"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
-
-func newPlanCommand(a *app) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "plan",
-		Short: "Show what a pass would do, and write nothing",
-		Example: `  syncd plan
-  syncd plan --user ann@example.com --all
-  syncd plan --check --json   # exit 2 if the org is out of step`,
-		Args: cobra.NoArgs,
-	}
-	flags := addPassFlags(cmd, a)
-	check := cmd.Flags().Bool("check", false, "exit 2 if there is anything to change")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		summary, err := flags.run(cmd, reconcile.Request{DryRun: true})
-		if err == nil && *check && !summary.InStep() {
-			return exitDiffers
-		}
-		return err
-	}
-	return cmd
-}
-
-func newReconcileCommand(a *app) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "reconcile",
-		Short: "Make one pass: write the difference between the rules and the org",
-		Example: `  syncd reconcile
-  syncd reconcile --quick                      # few API calls, for cron
-  syncd reconcile --no-revoke                  # a cautious first roll-out
-  syncd reconcile --approve 3f2a9c0d1e4b5a67   # make the revocations that were held`,
-		Args: cobra.NoArgs,
-	}
-	flags := addPassFlags(cmd, a)
-	approve := cmd.Flags().String("approve", "", "make the held revocations that have this `DIGEST`")
-	quick := cmd.Flags().Bool("quick", false, "read only what stamps and counts show to have changed, as a scheduled pass does")
-	exclusiveFlags(cmd, "approve", "no-revoke")
-	for _, narrowing := range []string{"rule", "user", "record"} {
-		exclusiveFlags(cmd, "quick", narrowing)
-	}
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		summary, err := flags.run(cmd, reconcile.Request{Quick: *quick, Approve: strings.ToLower(strings.TrimSpace(*approve))})
-		switch {
-		case err != nil:
-			return err
-		case summary.Held > 0:
-			return exitHeld
-		case summary.Incomplete():
-			return exitIncomplete
-		}
-		return nil
-	}
-	return cmd
-}
 
 // passFlags is what plan and reconcile share.
 type passFlags struct {
@@ -90,36 +38,37 @@ func addPassFlags(cmd *cobra.Command, a *app) *passFlags {
 	return f
 }
 
-// run makes a pass and prints it.
-func (f *passFlags) run(cmd *cobra.Command, req reconcile.Request) (summary report.Summary, err error) {
-	e, err := f.engine(cmd, engine.Options{UseReserve: req.DryRun})
-	if err != nil {
-		return summary, err
-	}
+// run makes a pass. As with the engine, there may be one beside an error.
+func (f *passFlags) run(cmd *cobra.Command, e *engine.Engine, req reconcile.Request) (pass *engine.Pass, err error) {
 	if req.Only, err = f.filter(cmd.Context(), e); err != nil {
-		return summary, err
+		return nil, err
 	}
 	endBar := func() {}
 	req.NoRevoke, req.Progress = f.noRevoke, progress.Log(e.Now, notifier(cmd))
 	if isTerminal(cmd.ErrOrStderr()) {
 		req.Progress, endBar = progress.Bar(cmd.ErrOrStderr())
 	}
-	pass, err := e.Run(cmd.Context(), req)
+	pass, err = e.Run(cmd.Context(), req)
 	endBar()
 	if problem := shares.OutOfCalls(err); problem != nil && pass == nil && *f.json {
 		// The exit status says that a later pass carries on, so a program expects a result.
-		pass = &engine.Pass{Result: &reconcile.Result{Halt: problem}, Usage: e.Client.Usage()}
+		return nil, errors.Join(err, f.print(cmd, e, &engine.Pass{Result: &reconcile.Result{Halt: problem}, Usage: e.Client.Usage()}))
 	}
-	if pass == nil {
-		return summary, err
+	return pass, err
+}
+
+func (f *passFlags) print(cmd *cobra.Command, e *engine.Engine, pass *engine.Pass) error {
+	approve := func(digest string) string {
+		flags := f.narrowing()
+		if f.noRevoke && gate.OnlyGrants(digest) {
+			flags = append(flags, "--no-revoke")
+		}
+		return f.approveCommand(digest, flags...)
 	}
-	approve := func(digest string) string { return f.approveCommand(digest, f.narrowing()...) }
 	if *f.json {
-		err = cmp.Or(err, report.JSON(cmd.OutOrStdout(), pass, approve))
-	} else {
-		err = cmp.Or(err, report.Text(cmd.OutOrStdout(), pass, approve, style(cmd, e, f.all)))
+		return report.JSON(cmd.OutOrStdout(), pass, approve)
 	}
-	return report.Summarize(pass), err
+	return report.Text(cmd.OutOrStdout(), pass, approve, style(cmd, e, f.all))
 }
 
 func (f *passFlags) filter(ctx context.Context, e *engine.Engine) (filter reconcile.Filter, err error) {
@@ -161,7 +110,7 @@ func (f *passFlags) narrowing() (args []string) {
 
 var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
-// approveCommand gives the command line that makes the revocations of a digest.
+// approveCommand gives the command line that makes the changes of a digest.
 func (a *app) approveCommand(digest string, more ...string) string {
 	args := append([]string{"syncd", "reconcile", "--approve", digest}, more...)
 	if a.configPath != defaultConfig {

@@ -5,7 +5,8 @@
 //
 //	place   holds                                       and is seen by
 //	open    whole changes: revocations, the grants that  every pass, so that the gate and the
-//	        they wait for, and what is held or refused   order of writes know all of them
+//	        they wait for or that are not yet judged,    order of writes know all of them
+//	        and what is held or refused
 //	queue   only keys: other grants, and rows to look at the pass that takes them
 //
 // Nothing in it is ever sent as it is. A pass takes keys, reads their rows and diffs them anew,
@@ -71,21 +72,21 @@ func (t *table) enqueue(q queued) {
 }
 
 // Keep makes the changes of some plans that are not made the open ones of their tables, or
-// queues them. awaited is the grants that a revocation waits for.
-func (b *Backlog) Keep(plans []*diff.Plan, awaited map[*diff.Change]bool) {
+// queues them. open picks the grants that every pass has to see.
+func (b *Backlog) Keep(plans []*diff.Plan, open func(*diff.Change) bool) {
 	for _, plan := range plans {
 		t := b.of(plan.Table)
 		t.open = nil
 		for i, c := range plan.Changes {
 			switch {
 			case c.Status == diff.Done || !diff.Reported(c.Status):
-			case c.Status == diff.Queued && !c.Revokes() && !awaited[c] && !diff.IsSubstitute(c) && !diff.Wanted(c).Levels.IsZero():
+			case c.Status == diff.Queued && !c.Revokes() && !open(c) && !diff.IsSubstitute(c) && !diff.Wanted(c).Levels.IsZero():
 				t.enqueue(queued{c.Key, c.Kept.Covers(c.Seen)})
 			default:
-				// The raise that came with a held change is made, and nothing waits for it again.
+				// The part of a held change that was free to go is made, and nothing waits for it again.
 				if c.Status == diff.Held && i+1 < len(plan.Changes) && plan.Changes[i+1].Key == c.Key && plan.Changes[i+1].Status == diff.Done {
 					c = new(*c)
-					c.Seen = c.Seen.Max(c.To)
+					c.Seen = plan.Changes[i+1].To
 				}
 				t.open = append(t.open, c)
 			}

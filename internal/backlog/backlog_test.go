@@ -51,7 +51,8 @@ func schedule(plans []*diff.Plan) *order.Schedule { return order.New(order.Input
 
 func keep(plans ...*diff.Plan) *Backlog {
 	b := &Backlog{}
-	b.Keep(plans, schedule(plans).Awaited())
+	awaited := schedule(plans).Awaited()
+	b.Keep(plans, func(c *diff.Change) bool { return awaited[c] })
 	return b
 }
 

@@ -39,7 +39,7 @@ func (d *daemon) backlog(pass *engine.Pass, counts report.Summary, old status.Ba
 		b.StrayAdvice = append(b.StrayAdvice, engine.StrayFinding(strays).String())
 	}
 	if pass.Hold != nil {
-		b.Hold = new(report.HoldOf(*pass.Hold, d.ApproveCommand))
+		b.Hold = new(report.HoldOf(pass, *pass.Hold, d.ApproveCommand))
 	}
 	return b
 }

@@ -54,6 +54,17 @@ func (m Groups) Of(table mapping.Table, key mapping.Key) (g mapping.ManagedGroup
 	return g, ok
 }
 
+// Lasting gives a key that stays the same when its managed group is created.
+func (m Groups) Lasting(table mapping.Table, key mapping.Key) mapping.Key {
+	switch g, ok := m.Of(table, key); {
+	case ok && table == mapping.Members():
+		key.Record = g.PendingID()
+	case ok:
+		key.Grantee = g.PendingID()
+	}
+	return key
+}
+
 // FormerGroups gives the groups in the org that are ours and not wanted: those that the
 // ledger has noted, and those that our user made for one of the rules. One that only looks
 // like ours may belong to another installation, and is left alone.

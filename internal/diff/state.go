@@ -7,7 +7,7 @@ package diff
 //	Queued     due, and for a later slice         for Held, by the gate; or by a new diff of its row
 //	Unsettled  its row must be read again         within its step: for Done, Needless,
 //	                                              Deferred, or Planned once more
-//	Held       a revocation awaits approval       by a later pass
+//	Held       it awaits approval                 by a later pass; for Queued, once approved
 //	Deferred   put off; Problem says why          by a later pass
 //	Failed     refused; see Refusal               by a later pass, after its backoff
 //	Skipped    refused, and no harm done          the same; or for Failed, by ReviewSkips
@@ -113,6 +113,8 @@ const (
 	CauseHidden   = "hidden_by_system_row"
 	CauseChanging = "changed_during_pass"
 	CauseGroupRow = "group_share_refused"
+	// CauseUnplanned is for a change that a saved plan lacks.
+	CauseUnplanned = "not_in_plan"
 	// A change is waiting for one that should soon be made, and blocked by one that is
 	// held or was refused.
 	CauseWaiting = "waiting"

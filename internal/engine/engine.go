@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -49,6 +50,10 @@ type Engine struct {
 	// what the syncer remembers is out of date.
 	revision string
 	verified bool
+	cache    ledger.Cache
+	// longPass is the pass whose changes are queued, if any are.
+	longPass  ledger.Pass
+	takenBack map[holdSize]*TakeBack
 }
 
 // New makes no call and touches no file.
@@ -93,6 +98,13 @@ type Pass struct {
 	Usage sfclient.Usage
 	// Spare is the calls that the org has left today above the reserve.
 	Spare int
+	// TakeBacks is by the digest of a hold, and has nil for most.
+	TakeBacks map[string]*TakeBack
+	// Org is the org's Id, and Zone the config's time zone.
+	Org  mapping.ID
+	Zone *time.Location
+	// NoLedger is set if no pass had ever used the state directory.
+	NoLedger bool
 }
 
 // Run makes one pass. As with reconcile.Syncer.Run, an error may come with a Pass
@@ -118,6 +130,12 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		if !req.DryRun && (!e.verified || (!req.Quick && !req.Poll && !req.Resume)) {
 			l.BeginVerify(context.WithoutCancel(ctx))
 		}
+		l.Cache = &e.cache
+		if l.Pass = e.longPass; !req.Resume || l.Pass == 0 {
+			if l.Pass, err = l.NextPass(ctx); err != nil {
+				return err
+			}
+		}
 		result, err := e.syncer.Run(ctx, e.wrapped(l), req)
 		if damage := l.Verified(); damage != nil {
 			return damage
@@ -134,7 +152,13 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 		if result == nil {
 			return err
 		}
-		pass = &Pass{Result: result, DryRun: req.DryRun, Started: started}
+		if e.longPass = cmp.Or(e.longPass, l.Pass); result.Queued == 0 {
+			e.longPass = 0
+		}
+		pass = &Pass{
+			Result: result, DryRun: req.DryRun, Started: started, TakeBacks: e.takeBacks(ctx, l, result.Holds),
+			Org: l.Org(), Zone: e.Config.Timezone, NoLedger: revision == "",
+		}
 		return err
 	})
 	if pass != nil {

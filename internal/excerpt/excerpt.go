@@ -19,6 +19,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/paged"
@@ -38,6 +39,8 @@ type Wanted struct {
 	// whole is the rows of shares as slices, until an update changes them.
 	whole  map[mapping.Table][]mapping.Share
 	shares map[mapping.Table]*paged.List[mapping.Share]
+	// byRules counts the rows of shares, once RuleRows has asked.
+	byRules map[mapping.RuleSet]int
 	// Groups and Skipped are as in a mapping.Result, and are replaced, never changed. Where several
 	// sources give the same skip, Skipped may name more or fewer of them until the next Redo.
 	Groups  []mapping.ManagedGroup
@@ -67,7 +70,7 @@ func compareShares(a, b mapping.Share) int { return a.Compare(b.Key) }
 
 func (w *Wanted) take(result *mapping.Result) {
 	w.shares, w.Groups, w.Skipped = map[mapping.Table]*paged.List[mapping.Share]{}, result.Groups, result.Skipped
-	w.whole = result.Shares
+	w.whole, w.byRules = result.Shares, nil
 	for table, shares := range result.Shares {
 		w.shares[table] = paged.New(compareShares, shares)
 	}
@@ -79,6 +82,33 @@ func (w *Wanted) Len(table mapping.Table) (rows int, named bool) {
 		return shares.Len(), true
 	}
 	return 0, false
+}
+
+// RuleRows counts the wanted rows of each rule that has any.
+func (w *Wanted) RuleRows() map[string]int {
+	if w.byRules == nil {
+		w.byRules = map[mapping.RuleSet]int{}
+		for table := range w.shares {
+			for share := range w.Shares(table) {
+				w.byRules[share.Rules]++
+			}
+		}
+	}
+	rows := map[string]int{}
+	for set, n := range w.byRules {
+		for name := range strings.SplitSeq(set.String(), ",") {
+			if n > 0 {
+				rows[name] += n
+			}
+		}
+	}
+	return rows
+}
+
+func (w *Wanted) count(share mapping.Share, n int) {
+	if w.byRules != nil {
+		w.byRules[share.Rules] += n
+	}
 }
 
 // Shares yields a table's wanted rows in order.

@@ -131,9 +131,13 @@ func (u *update) replace(table mapping.Table, keys []mapping.Key, fresh []mappin
 		i, is := slices.BinarySearchFunc(fresh, mapping.Share{Key: key}, compareShares)
 		switch fresh = fresh[i:]; {
 		case is && (!was || old != fresh[0]):
-			list.Set(fresh[0])
+			if list.Set(fresh[0]); was {
+				u.count(old, -1)
+			}
+			u.count(fresh[0], 1)
 		case was && !is:
 			list.Delete(old)
+			u.count(old, -1)
 		case !is || (!u.touched[key.Record] && !u.touched[key.Grantee]):
 			continue
 		}

@@ -45,7 +45,7 @@ func TestQueuedRevocationsAreJudgedWithTheRest(t *testing.T) {
 	checked := check(t, gate.State{}, 2, plan)
 	wantStates(t, plan, "Asia ann E> planned, France ann RE>ER queued")
 	plan.Changes[0].Status = diff.Done
-	if cleared := checked.AfterWrites().Cleared; len(cleared) != 1 || len(cleared[0].Changes) != 1 || cleared[0].Changes[0].Key != plan.Changes[1].Key {
+	if cleared := checked.AfterWrites().Guards[gate.Revocations].Cleared; len(cleared) != 1 || len(cleared[0].Changes) != 1 || cleared[0].Changes[0].Key != plan.Changes[1].Key {
 		t.Errorf("still cleared: %v", cleared)
 	}
 	plan.Changes[0].Status = diff.Planned

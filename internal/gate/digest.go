@@ -6,12 +6,18 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/syncd-sharing/syncd/mapping"
 )
 
-const digestBytes = 8
+const (
+	digestLength = 16
+	// grantsMark begins a digest of grants, and is no hexadecimal digit.
+	grantsMark = "g"
+)
 
-// digest names some of the revocations in one org. It leaves out the rows' present
-// levels, which a holding pass itself may raise.
+// digest names some of the changes in one org. It leaves out the rows' present
+// levels, which a holding pass itself may change.
 func (g *gate) digest(indexes []int) string {
 	hash := sha256.New()
 	line := []byte(g.Org.String())
@@ -22,10 +28,35 @@ func (g *gate) digest(indexes []int) string {
 		for _, part := range []string{c.Table.Object, c.Table.Reason, c.Record.String(), c.Grantee.String()} {
 			line = append(append(line, part...), ' ')
 		}
+		for _, id := range []mapping.ID{c.Record, c.Grantee} {
+			if id.IsPending() {
+				line, _ = id.AppendBinary(line) // It has no text, and cannot fail.
+			}
+		}
 		_, _ = hash.Write(append(line, byte(c.To.Record), byte(c.To.Contact), byte(c.To.Case), byte(c.To.Opportunity)))
 	}
-	return hex.EncodeToString(hash.Sum(nil)[:digestBytes])
+	text := hex.EncodeToString(hash.Sum(nil))
+	if g.Kind == Grants {
+		text = grantsMark + text
+	}
+	return text[:digestLength]
 }
+
+// byKind sorts digests that are strung together by what they approve.
+func byKind(joint string) (digests [len(Kinds)]string) {
+	for rest := joint; rest != ""; {
+		digest := rest[:min(len(rest), digestLength)]
+		if rest = rest[len(digest):]; strings.HasPrefix(digest, grantsMark) {
+			digests[Grants] += digest
+		} else {
+			digests[Revocations] += digest
+		}
+	}
+	return digests
+}
+
+// OnlyGrants reports whether a digest approves no revocation.
+func OnlyGrants(digest string) bool { return byKind(digest)[Revocations] == "" }
 
 // jointDigest names one hold or several. It strings their digests together, so that
 // each keeps its meaning whatever becomes of the others.
@@ -37,26 +68,28 @@ func jointDigest(holds []*hold) string {
 	return joint.String()
 }
 
-// approve clears the revocations that the digest names, as far as they are part of
+// approve clears the changes that the digest names, as far as they are part of
 // the pass.
 func (g *gate) approve() error {
-	const length = 2 * digestBytes
+	if g.NoRevoke {
+		return &Refusal{fmt.Sprintf("digest %s is for revocations, which --no-revoke does not make; nothing was written", g.Approve)}
+	}
 	works := false
-	for rest := g.Approve; rest != "" && len(rest)%length == 0; rest = rest[length:] {
-		digest := rest[:length]
+	for rest := g.Approve; rest != "" && len(rest)%digestLength == 0; rest = rest[digestLength:] {
+		digest := rest[:digestLength]
 		named := g.named(digest)
 		// What was approved before may not yet be done.
-		works = works || len(named) > 0 || slices.ContainsFunc(g.cleared, func(c *cleared) bool { return c.digest == digest && len(c.due) > 0 })
+		works = works || len(named) > 0 || slices.ContainsFunc(g.cleared, func(c *cleared) bool { return c.digest == digest && len(c.due)+len(c.whole) > 0 })
 		g.clear(digest, named)
 	}
 	if works || g.Approve == g.digest(g.inPass(g.all())) {
 		return nil
 	}
-	return g.refusal()
+	return &Refusal{g.refusal()}
 }
 
-// named gives the revocations of a digest, sorted. It may be a hold's, or that of all
-// the pass's revocations.
+// named gives the changes of a digest, sorted. It may be a hold's, or that of all
+// the pass's changes.
 func (g *gate) named(digest string) []int {
 	// A hold that began with these very rows may have lost some since.
 	if digest == g.Approve && digest == g.digest(g.inPass(g.all())) {
@@ -70,7 +103,7 @@ func (g *gate) named(digest string) []int {
 	return nil
 }
 
-// clear takes revocations out of their holds, and out of the count.
+// clear takes changes out of their holds, and out of the count.
 func (g *gate) clear(digest string, named []int) {
 	approved := &cleared{digest: digest}
 	take := func(indexes []int) (rest []int) {
@@ -92,19 +125,33 @@ func (g *gate) clear(digest string, named []int) {
 	}
 	g.passed = take(g.passed)
 	slices.Sort(approved.due)
-	g.cleared = append(g.cleared, approved)
+	g.noteApproval(approved, g.Approver)
 }
 
+func (g *gate) noteApproval(approved *cleared, by string) {
+	if g.cleared = append(g.cleared, approved); len(approved.due) > 0 {
+		g.approvals = append(g.approvals, Approval{g.Now, g.Kind, approved.digest, len(approved.due), by})
+	}
+}
+
+// Refusal is the error of a digest that approves nothing.
+type Refusal struct{ why string }
+
+// Refuse gives a Refusal.
+func Refuse(why string) error { return &Refusal{why} }
+
+func (r *Refusal) Error() string { return r.why }
+
 // refusal says why the digest approves nothing.
-func (g *gate) refusal() error {
+func (g *gate) refusal() string {
 	var now string
 	switch shown := g.shown(); {
 	case slices.ContainsFunc(g.holds, func(h *hold) bool { return len(h.due) > 0 && strings.Contains(g.Approve, h.Digest) }):
-		return fmt.Errorf("digest %s holds none of the rows that this pass is narrowed to; nothing was written", g.Approve)
+		return fmt.Sprintf("digest %s holds none of the rows that this pass is narrowed to; nothing was written", g.Approve)
 	case slices.ContainsFunc(g.holds, func(h *hold) bool { return len(h.suspended) > 0 && strings.Contains(g.Approve, h.Digest) }):
-		return fmt.Errorf("digest %s holds only rows whose rule is paused, or whose record is deleted; nothing was written", g.Approve)
-	case len(g.inPass(g.all())) == 0:
-		return fmt.Errorf("digest %s is for revocations that are no longer due, and there are no others; nothing was written", g.Approve)
+		return fmt.Sprintf("digest %s holds only rows whose rule is paused, or whose record is deleted; nothing was written", g.Approve)
+	case len(g.inPass(g.all())) == 0 || (g.Kind == Grants && len(shown) == 0):
+		return fmt.Sprintf("digest %s is for %s that are no longer %s, and there are no others; nothing was written", g.Approve, g.Kind, [...]string{"due", "held"}[g.Kind])
 	case len(shown) > 1:
 		digests := make([]string, len(shown))
 		for i, h := range shown {
@@ -114,11 +161,10 @@ func (g *gate) refusal() error {
 	default:
 		now = "digest is " + g.passDigest()
 	}
-	return fmt.Errorf("digest %s is for other revocations than those now due, whose %s; nothing was written: look at them with \"syncd plan\"", g.Approve, now)
+	return fmt.Sprintf("digest %s is for other %s than those now due, whose %s; nothing was written: look at them with \"syncd plan\"", g.Approve, g.Kind, now)
 }
 
-// passDigest approves all that the pass holds or, if that is nothing, all its
-// revocations.
+// passDigest approves all that the pass holds or, if that is nothing, all its changes.
 func (g *gate) passDigest() string {
 	if shown := g.shown(); len(shown) > 0 && !g.NoRevoke {
 		return jointDigest(shown)

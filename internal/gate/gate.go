@@ -1,18 +1,18 @@
 // Package gate decides which changes may be made now. BackOff keeps back those that
-// Salesforce has lately refused, and Check the revocations that wait for a person. It
-// is pure.
+// Salesforce has lately refused, and Check those that wait for a person. It is pure.
 //
-// A revocation that is due is in one of three states:
+// Revocations and grants are judged apart, each against its own limits and in the same way.
+// A change that is due is in one of three states:
 //
 //	state    it is            it leaves
 //	new      not yet judged   for one of the others, in the pass that finds it
 //	held     in a Hold        by approval, or when the limits are raised above the hold
 //	cleared  free to be made  when it is made; until then it never counts again
 //
-// It also leaves when it is no longer due. If it comes to take away more than when
-// it was judged, it is new again.
+// It also leaves when it is no longer due. If it comes to go further than when it was
+// judged, it is new again.
 //
-// New revocations are judged so:
+// New changes are judged so:
 //
 //	when                    these are cleared
 //	it is suspect           none
@@ -33,30 +33,36 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// Input is one pass, as the gate sees it.
+// Input is the changes of one Kind in one pass, as the gate sees them.
 type Input struct {
+	Kind   Kind
 	Org    mapping.ID
 	Now    time.Time
 	Limits config.Safety
-	// Due is every revocation that is due, sorted, with one for a row at most.
-	Due []Revocation
+	// Due is every change that is due, sorted, with one for a row at most. If Partial is set,
+	// it leaves out some that were cleared.
+	Due     []Candidate
+	Partial bool
 	// Ours counts our rows by object.
 	Ours map[string]int
 	// Suspended is the rows that may be due again, sorted: those of a paused rule, and those
 	// out of view. They stay in a hold, so that a pause or an undelete approves nothing.
 	Suspended []Change
-	// Daemon counts the revocations of a window together.
+	// Daemon counts the changes of a window together.
 	Daemon bool
 	// NoRevoke holds every revocation for this pass, and judges none.
 	NoRevoke bool
-	// Approve is a digest, or empty.
-	Approve string
+	// Approve is a digest, or empty. ApproveAll approves all that is not LeftOut.
+	Approve    string
+	ApproveAll bool
+	// Approver says who approves.
+	Approver string
 }
 
-// Revocation is a change that is due.
-type Revocation struct {
+// Candidate is a change that is due.
+type Candidate struct {
 	Change
-	// Source is the source record that gave what is taken away.
+	// Source is the source record that gives the access, or gave it.
 	Source mapping.ID
 	// Refused is set if Salesforce has refused the change, which was thus cleared.
 	Refused bool
@@ -68,14 +74,15 @@ type Revocation struct {
 
 // Decision is what the gate has decided.
 type Decision struct {
-	// State is to be stored before any revocation is made.
-	State State
+	// Guard is to be stored before any change is made.
+	Guard Guard
 	// Held says for each of Input.Due whether it is held.
 	Held []bool
 	// Holds is those with rows in the pass, oldest first.
 	Holds []Summary
-	// Digest approves all of Holds or, if there are none, all the pass's revocations.
-	Digest string
+	// Digest approves all of Holds or, if there are none, all the pass's changes.
+	Digest    string
+	Approvals []Approval
 }
 
 // Summary describes a hold.
@@ -83,23 +90,26 @@ type Summary struct {
 	Digest string
 	Since  time.Time
 	Causes []string
-	Rows   int
+	// Due is its rows, by their index in Input.Due.
+	Due []int
 	// New is set if the hold begins with this pass.
 	New bool
 }
 
-// gate is one decision in the making. Revocations go by their index in Due, and
+// gate is one decision in the making. Changes go by their index in Due, and
 // every list of indexes is sorted.
 type gate struct {
 	Input
-	holds   []*hold
-	cleared []*cleared
-	tallies []Tally
-	// passed is the new revocations that are within the limits, and duringHold is set
+	limits    Limits
+	holds     []*hold
+	cleared   []*cleared
+	tallies   []Tally
+	approvals []Approval
+	// passed is the new changes that are within the limits, and duringHold is set
 	// if a hold stood when they were judged.
 	passed     []int
 	duringHold bool
-	// unjudged is the new revocations that the pass only looks at.
+	// unjudged is the new changes that the pass only looks at.
 	unjudged []int
 }
 
@@ -113,17 +123,20 @@ type hold struct {
 type cleared struct {
 	digest string
 	due    []int
+	// whole is the set as it was stored, if the pass does not see all of it.
+	whole []Change
 }
 
-// Decide judges a pass's revocations. It fails only if Approve names none of them.
-func Decide(before State, in Input) (Decision, error) {
-	g := &gate{Input: in}
+// Decide judges a pass's changes. If Approve names none of them, it gives the decision
+// without that, and a *Refusal.
+func Decide(before Guard, in Input) (_ Decision, err error) {
+	g := &gate{Input: in, limits: in.Kind.limits(in.Limits)}
 	for _, t := range before.Recent {
 		if in.Now.Sub(t.At) < in.Limits.Window {
 			g.tallies = append(g.tallies, t)
 		}
 	}
-	// Rows granted since the revocations fell due must not make those look fewer.
+	// Rows granted since the changes fell due must not make those look fewer.
 	g.Ours = maps.Clone(in.Ours)
 	for _, c := range before.Unjudged {
 		if g.Ours[c.Object] > c.Of {
@@ -134,17 +147,18 @@ func Decide(before State, in Input) (Decision, error) {
 		g.judge(g.inPass(g.unjudged))
 		g.unjudged = slices.DeleteFunc(g.unjudged, func(i int) bool { return !in.Due[i].LeftOut })
 	}
-	if in.Approve != "" {
-		if err := g.approve(); err != nil {
-			return Decision{}, err
-		}
+	switch {
+	case in.Approve != "":
+		err = g.approve()
+	case in.ApproveAll && !in.NoRevoke:
+		g.clear(g.digest(g.inPass(g.all())), g.inPass(g.all()))
 	}
-	d := Decision{State: g.state(), Held: make([]bool, len(in.Due)), Digest: g.passDigest()}
+	d := Decision{Guard: g.state(), Held: make([]bool, len(in.Due)), Digest: g.passDigest(), Approvals: g.approvals}
 	hold := func(due []int, s Summary) {
 		for _, i := range due {
 			d.Held[i] = true
 		}
-		s.Rows = len(due)
+		s.Due = due
 		d.Holds = append(d.Holds, s)
 	}
 	switch all := g.inPass(g.all()); {
@@ -153,97 +167,10 @@ func Decide(before State, in Input) (Decision, error) {
 			hold(g.inPass(h.due), Summary{Digest: h.Digest, Since: h.Since, Causes: h.Causes, New: h.isNew})
 		}
 	case len(all) > 0:
-		d.State.NoRevokeSince = cmp.Or(before.NoRevokeSince, in.Now)
-		hold(all, Summary{Digest: d.Digest, Since: d.State.NoRevokeSince, Causes: []string{"--no-revoke is set"}, New: before.NoRevokeSince.IsZero()})
+		d.Guard.NoRevokeSince = cmp.Or(before.NoRevokeSince, in.Now)
+		hold(all, Summary{Digest: d.Digest, Since: d.Guard.NoRevokeSince, Causes: []string{"--no-revoke is set"}, New: before.NoRevokeSince.IsZero()})
 	}
-	return d, nil
-}
-
-// recall finds the revocations that were judged before, and gives the others.
-func (g *gate) recall(before State) (fresh []int) {
-	judged := make([]bool, len(g.Due))
-	// find gives a change's index if its row is due, and whether it is still that change.
-	find := func(c Change) (i int, due, same bool) {
-		i, due = slices.BinarySearchFunc(g.Due, c, func(r Revocation, c Change) int { return r.Compare(c) })
-		if same = due && !judged[i] && g.Due[i].To.Covers(c.To); same {
-			judged[i] = true
-		}
-		return i, due, same
-	}
-	for _, stored := range before.Holds {
-		h, deeper := &hold{Hold: stored}, false
-		if stored.Digest == "" {
-			// If the limits do not account for it, nothing says how far they must be raised.
-			counts, _ := g.excess(g.count(g.all()), nil, 1)
-			h = g.newHold(g.all(), stored.Causes, counts)
-			h.Since, h.isNew, judged = stored.Since, false, slices.Repeat([]bool{true}, len(g.Due))
-		}
-		for _, c := range stored.Changes {
-			_, suspended := slices.BinarySearchFunc(g.Suspended, c, Change.Compare)
-			switch i, due, same := find(c); {
-			case same:
-				h.due = append(h.due, i)
-			case due:
-				deeper = true
-			case suspended:
-				h.suspended = append(h.suspended, c)
-			}
-		}
-		// A pass lets go only the rows that it would make. The limits may be put back.
-		if lifts(g.Limits, stored) && !g.NoRevoke {
-			g.cleared = append(g.cleared, &cleared{h.Digest, g.inPass(h.due)})
-			h.due = slices.DeleteFunc(h.due, func(i int) bool { return !g.Due[i].LeftOut })
-		} else if deeper || len(h.due) > 0 {
-			g.duringHold = true // A hold is not escaped by taking still more away.
-		}
-		g.holds = append(g.holds, h)
-	}
-	for _, set := range before.Cleared {
-		c := &cleared{digest: set.Digest}
-		for _, change := range set.Changes {
-			if i, _, same := find(change); same {
-				c.due = append(c.due, i)
-			}
-		}
-		g.cleared = append(g.cleared, c)
-	}
-	return slices.DeleteFunc(g.all(), func(i int) bool { return judged[i] || g.Due[i].Refused })
-}
-
-// state gives what is to be remembered.
-func (g *gate) state() State {
-	s := State{Recent: g.tallies}
-	for _, h := range g.holds {
-		kept := h.Hold
-		if len(h.due)+len(h.suspended) < len(h.Changes) {
-			// The stored changes stay as they were reviewed, even where less is now due.
-			stay := append(g.changes(h.due), h.suspended...)
-			slices.SortFunc(stay, Change.Compare)
-			kept.Changes = slices.DeleteFunc(slices.Clone(h.Changes), func(c Change) bool {
-				_, found := slices.BinarySearchFunc(stay, c, Change.Compare)
-				return !found
-			})
-		}
-		if len(kept.Changes) > 0 {
-			s.Holds = append(s.Holds, kept)
-		}
-	}
-	unnamed := slices.Clone(g.passed)
-	for _, c := range g.cleared {
-		if c.digest == "" {
-			unnamed = append(unnamed, c.due...)
-		} else if len(c.due) > 0 {
-			s.Cleared = append(s.Cleared, Set{c.digest, g.changes(c.due)})
-		}
-	}
-	if slices.Sort(unnamed); len(unnamed) > 0 {
-		s.Cleared = append(s.Cleared, Set{Changes: g.changes(unnamed)})
-	}
-	for _, count := range g.measure(g.count(g.passed), nil) {
-		s.Recent = append(s.Recent, Tally{count, g.Now, g.duringHold})
-	}
-	s.Unjudged = slices.DeleteFunc(g.measure(g.count(g.unjudged), nil), func(c Count) bool { return !abovePercent(c, g.Limits, 1) })
-	return s
+	return d, err
 }
 
 // shown gives the holds that have rows in the pass.

@@ -27,9 +27,9 @@ func id(prefix string, n int) mapping.ID {
 }
 
 // rows gives the deletes of n rows from the first, each with a source record of its own.
-func rows(first, n int, edits ...func(*Revocation)) (due []Revocation) {
+func rows(first, n int, edits ...func(*Candidate)) (due []Candidate) {
 	for i := first; i < first+n; i++ {
-		r := Revocation{Change: Change{Table: accounts}, Source: id("a01", i)}
+		r := Candidate{Change: Change{Table: accounts}, Source: id("a01", i)}
 		r.Record, r.Grantee = id("001", i), id("005", 1)
 		for _, edit := range edits {
 			edit(&r)
@@ -39,15 +39,15 @@ func rows(first, n int, edits ...func(*Revocation)) (due []Revocation) {
 	return due
 }
 
-func from(source int) func(*Revocation) { return func(r *Revocation) { r.Source = id("a02", source) } }
-func lowered(r *Revocation)             { r.To = read }
-func leftOut(r *Revocation)             { r.LeftOut = true }
-func refused(r *Revocation)             { r.Refused = true }
-func suspect(r *Revocation)             { r.Suspect = "a slip" }
+func from(source int) func(*Candidate) { return func(r *Candidate) { r.Source = id("a02", source) } }
+func lowered(r *Candidate)             { r.To = read }
+func leftOut(r *Candidate)             { r.LeftOut = true }
+func refused(r *Candidate)             { r.Refused = true }
+func suspect(r *Candidate)             { r.Suspect = "a slip" }
 
 // step is one pass. Unless it says otherwise, we have 1,000 rows and the limit is 30%.
 type step struct {
-	due  [][]Revocation
+	due  [][]Candidate
 	with func(*Input)
 	// later is the time since the last step, and approve counts the holds from 1.
 	later   time.Duration
@@ -58,7 +58,7 @@ type step struct {
 	want string
 }
 
-func paused(rows []Revocation) func(*Input) {
+func paused(rows []Candidate) func(*Input) {
 	return func(in *Input) {
 		for _, r := range rows {
 			in.Suspended = append(in.Suspended, r.Change)
@@ -66,23 +66,23 @@ func paused(rows []Revocation) func(*Input) {
 	}
 }
 
-func due(lists ...[]Revocation) [][]Revocation { return lists }
-func daemon(in *Input)                         { in.Daemon = true }
-func noRevoke(in *Input)                       { in.NoRevoke = true }
-func ours(n int) func(*Input)                  { return func(in *Input) { in.Ours["Account"] = n } }
-func percent(n int) func(*Input)               { return func(in *Input) { in.Limits.MaxRevokePercent = n } }
-func most(n int) func(*Input)                  { return func(in *Input) { in.Limits.MaxRevokes = n } }
+func due(lists ...[]Candidate) [][]Candidate { return lists }
+func daemon(in *Input)                       { in.Daemon = true }
+func noRevoke(in *Input)                     { in.NoRevoke = true }
+func ours(n int) func(*Input)                { return func(in *Input) { in.Ours["Account"] = n } }
+func percent(n int) func(*Input)             { return func(in *Input) { in.Limits.MaxRevokePercent = n } }
+func most(n int) func(*Input)                { return func(in *Input) { in.Limits.MaxRevokes = n } }
 
-func input(lists ...[]Revocation) Input {
+func input(lists ...[]Candidate) Input {
 	in := Input{
 		Org: id("00D", 1), Now: start, Due: slices.Concat(lists...), Ours: map[string]int{"Account": 1000, "Case": 5000},
 		Limits: config.Safety{MaxRevokePercent: 30, MaxRevokes: -1, Window: 15 * time.Minute},
 	}
-	slices.SortFunc(in.Due, func(a, b Revocation) int { return a.Compare(b.Change) })
+	slices.SortFunc(in.Due, func(a, b Candidate) int { return a.Compare(b.Change) })
 	return in
 }
 
-func decide(t *testing.T, before State, in Input) Decision {
+func decide(t *testing.T, before Guard, in Input) Decision {
 	t.Helper()
 	d, err := Decide(before, in)
 	if err != nil {
@@ -179,7 +179,7 @@ func TestDecide(t *testing.T) {
 		"and ends none":            {held, {due: due(rows(0, 405)), with: noRevoke, want: "0 [405]"}, {due: due(rows(0, 405)), with: ours(1400), want: "5 [400]"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			var state State
+			var state Guard
 			var digests []string
 			now := start
 			for i, s := range steps {
@@ -199,7 +199,7 @@ func TestDecide(t *testing.T) {
 					}
 				}
 				for _, h := range d.Holds {
-					if sizes = append(sizes, h.Rows); h.New {
+					if sizes = append(sizes, len(h.Due)); h.New {
 						digests = append(digests, h.Digest)
 					} else if !in.NoRevoke && !slices.Contains(digests, h.Digest) {
 						t.Errorf("step %d: a hold has changed its digest", i+1)
@@ -208,60 +208,60 @@ func TestDecide(t *testing.T) {
 				if got := fmt.Sprint(len(gone), sizes); got != s.want {
 					t.Fatalf("step %d: got %s, want %s", i+1, got, s.want)
 				}
-				state = throughJSON(t, d.State.Without(func(c Change) bool { return gone[c.Key] && !s.stuck }))
+				state = throughJSON(t, d.Guard.without(func(c Change) bool { return gone[c.Key] && !s.stuck }))
 			}
 		})
 	}
 }
 
 // throughJSON stores a state as a Ledger of someone else's may.
-func throughJSON(t *testing.T, s State) (back State) {
+func throughJSON(t *testing.T, s Guard) (back Guard) {
 	t.Helper()
 	data, err := json.Marshal(s)
 	if err == nil {
 		err = json.Unmarshal(data, &back)
 	}
-	if err != nil || !back.Equal(s) {
+	if err != nil || !back.equal(s) {
 		t.Fatalf("JSON has changed the state: %v", err)
 	}
 	return back
 }
 
 func TestDigestNamesExactlyTheRevocations(t *testing.T) {
-	of := func(org int, due []Revocation) string {
+	of := func(org int, due []Candidate) string {
 		in := input(due)
 		in.Org = id("00D", org)
-		return decide(t, State{}, in).Digest
+		return decide(t, Guard{}, in).Digest
 	}
 	base := of(1, rows(0, 1))
 	if base != of(1, rows(0, 1, from(9))) || base != of(1, append(rows(0, 1), rows(1, 1, leftOut)...)) {
 		t.Error("the source, or a row that is left out, changed the digest")
 	}
-	otherUser := func(r *Revocation) { r.Grantee = id("005", 2) }
+	otherUser := func(r *Candidate) { r.Grantee = id("005", 2) }
 	if slices.Contains([]string{of(1, nil), of(2, rows(0, 1)), of(1, rows(0, 1, otherUser)), of(1, rows(0, 1, lowered))}, base) {
 		t.Error("other revocations have the same digest")
 	}
 }
 
 func TestEveryDigestThatIsShownApproves(t *testing.T) {
-	first := decide(t, State{}, input(rows(0, 400)))
-	second := decide(t, first.State, input(rows(0, 600)))
-	left := [][]Revocation{rows(0, 400), rows(430, 170)}
+	first := decide(t, Guard{}, input(rows(0, 400)))
+	second := decide(t, first.Guard, input(rows(0, 600)))
+	left := [][]Candidate{rows(0, 400), rows(430, 170)}
 	everything := input(left...)
 	everything.NoRevoke = true
 	for name, c := range map[string]struct {
-		before State
-		due    [][]Revocation
+		before Guard
+		due    [][]Candidate
 		digest string
 		held   int
 	}{
-		"a plan's, with nothing stored":        {State{}, due(rows(0, 400)), first.Digest, 0},
-		"a plan's, that foresees a new hold":   {first.State, due(rows(0, 600)), second.Digest, 0},
-		"two holds together":                   {second.State, left, second.Digest, 0},
-		"the same, after a third has begun":    {second.State, append(left, rows(700, 50)), second.Digest, 1},
-		"the same, after the first has ended":  {second.State, left[1:], second.Digest, 0},
-		"the same, after the second has ended": {second.State, left[:1], second.Digest, 0},
-		"that of --no-revoke":                  {second.State, left, decide(t, second.State, everything).Digest, 0},
+		"a plan's, with nothing stored":        {Guard{}, due(rows(0, 400)), first.Digest, 0},
+		"a plan's, that foresees a new hold":   {first.Guard, due(rows(0, 600)), second.Digest, 0},
+		"two holds together":                   {second.Guard, left, second.Digest, 0},
+		"the same, after a third has begun":    {second.Guard, append(left, rows(700, 50)), second.Digest, 1},
+		"the same, after the first has ended":  {second.Guard, left[1:], second.Digest, 0},
+		"the same, after the second has ended": {second.Guard, left[:1], second.Digest, 0},
+		"that of --no-revoke":                  {second.Guard, left, decide(t, second.Guard, everything).Digest, 0},
 	} {
 		in := input(c.due...)
 		in.Approve = c.digest
@@ -269,28 +269,28 @@ func TestEveryDigestThatIsShownApproves(t *testing.T) {
 			t.Errorf("%s: got %+v, %v", name, d.Holds, err)
 		}
 	}
-	for want, due := range map[string][]Revocation{
-		"whose digest is " + decide(t, State{}, input(rows(1000, 5))).Digest: rows(1000, 5), "no longer due": nil, "narrowed": rows(0, 400, leftOut),
+	for want, due := range map[string][]Candidate{
+		"whose digest is " + decide(t, Guard{}, input(rows(1000, 5))).Digest: rows(1000, 5), "no longer due": nil, "narrowed": rows(0, 400, leftOut),
 	} {
 		in := input(due)
 		in.Approve = first.Digest
-		if _, err := Decide(first.State, in); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Decide(first.Guard, in); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
 }
 
 func TestAHoldWithNoRowsTakesWhatIsDue(t *testing.T) {
-	earlier := State{Holds: []Hold{{Since: start.Add(-time.Hour), Limits: config.Safety{MaxRevokePercent: 100, MaxRevokes: -1}}}}
+	earlier := Guard{Holds: []Hold{{Since: start.Add(-time.Hour), Limits: Limits{100, -1}}}}
 	d := decide(t, earlier, input(rows(0, 5), rows(5, 5, leftOut)))
-	if h := d.State.Holds; len(h) != 1 || len(h[0].Changes) != 10 || !h[0].Since.Equal(earlier.Holds[0].Since) || slices.Contains(d.Held[:5], false) {
+	if h := d.Guard.Holds; len(h) != 1 || len(h[0].Changes) != 10 || !h[0].Since.Equal(earlier.Holds[0].Since) || slices.Contains(d.Held[:5], false) {
 		t.Errorf("got %+v", d)
 	}
 	raised := input(rows(0, 10))
-	if percent(40)(&raised); decide(t, d.State, raised).Holds == nil {
+	if percent(40)(&raised); decide(t, d.Guard, raised).Holds == nil {
 		t.Error("a limit that did not hold the rows has let them go")
 	}
-	if d := decide(t, earlier, input()); d.State.Holds != nil {
-		t.Errorf("with nothing due: %+v", d.State)
+	if d := decide(t, earlier, input()); d.Guard.Holds != nil {
+		t.Errorf("with nothing due: %+v", d.Guard)
 	}
 }

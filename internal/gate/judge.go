@@ -6,12 +6,11 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// judge clears or holds new revocations.
+// judge clears or holds new changes.
 func (g *gate) judge(fresh []int) {
 	suspects, usual := map[string][]int{}, []int(nil)
 	for _, i := range fresh {
@@ -41,12 +40,12 @@ func (g *gate) judgeTogether(fresh []int) {
 	if counts, span := g.excess(g.count(fresh), earlier, 1); counts == nil {
 		g.passed = fresh
 	} else {
-		g.holds = append(g.holds, g.newHold(fresh, causes(counts, g.Limits, span), counts))
+		g.holds = append(g.holds, g.newHold(fresh, g.causes(counts, span), counts))
 	}
 }
 
-// judgeDuringHold lets everyday revocations by, a source record at a time and the
-// smallest first, and keeps the rest of a mass revocation from following them.
+// judgeDuringHold lets everyday changes by, a source record at a time and the
+// smallest first, and keeps the rest of a mass change from following them.
 func (g *gate) judgeDuringHold(fresh []int) {
 	bySource := map[mapping.ID][]int{}
 	for _, i := range fresh {
@@ -71,15 +70,14 @@ func (g *gate) judgeDuringHold(fresh []int) {
 		return
 	}
 	slices.Sort(rest)
-	revoked := earlier.plus(own).plus(g.count(rest))
+	counted := earlier.plus(own).plus(g.count(rest))
 	for _, h := range g.holds {
-		revoked = revoked.plus(g.count(h.due))
+		counted = counted.plus(g.count(h.due))
 	}
-	cause := fmt.Sprintf("%s would be removed or lowered during an earlier hold, when only a tenth of the limits may go", plain.Count(len(rest), "more row"))
-	g.holds = append(g.holds, g.newHold(rest, []string{cause}, g.measure(revoked, nil)))
+	cause := fmt.Sprintf("%s %s during an earlier hold, when only a tenth of the limits may go", plain.Count(len(rest), "more row"), g.Kind.words().effect)
+	g.holds = append(g.holds, g.newHold(rest, []string{cause}, g.measure(counted, nil)))
 }
 
 func (g *gate) newHold(due []int, causes []string, counts []Count) *hold {
-	limits := config.Safety{MaxRevokePercent: g.Limits.MaxRevokePercent, MaxRevokes: g.Limits.MaxRevokes}
-	return &hold{due: due, isNew: true, Hold: Hold{Set: Set{g.digest(due), g.changes(due)}, Since: g.Now, Causes: causes, Counts: counts, Limits: limits}}
+	return &hold{due: due, isNew: true, Hold: Hold{Set: Set{g.digest(due), g.changes(due)}, Since: g.Now, Causes: causes, Counts: counts, Limits: g.limits}}
 }

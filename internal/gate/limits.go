@@ -6,19 +6,18 @@ import (
 	"strings"
 	"time"
 
-	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/plain"
 )
 
 const (
 	// percentFloor is the number of our rows on an object up to which
-	// max_revoke_percent does not apply. Among so few, one role is a large part.
+	// a percentage does not apply. Among so few, one role is a large part.
 	percentFloor = 100
 	// holdDivisor divides the limits while a hold stands.
 	holdDivisor = 10
 )
 
-// counter counts revocations by object.
+// counter counts changes by object.
 type counter map[string]int
 
 func (c counter) plus(other counter) counter {
@@ -31,7 +30,7 @@ func (c counter) plus(other counter) counter {
 	return sum
 }
 
-// count counts the revocations at some indexes.
+// count counts the changes at some indexes.
 func (g *gate) count(indexes []int) counter {
 	c := counter{}
 	for _, i := range indexes {
@@ -40,7 +39,7 @@ func (g *gate) count(indexes []int) counter {
 	return c
 }
 
-// recent counts the window's tallies, or only those of revocations that passed a hold.
+// recent counts the window's tallies, or only those of changes that passed a hold.
 func (g *gate) recent(duringHold bool) counter {
 	c := counter{}
 	for _, t := range g.tallies {
@@ -51,25 +50,25 @@ func (g *gate) recent(duringHold bool) counter {
 	return c
 }
 
-// excess gives the counts by which a pass's own revocations exceed the divided limits,
+// excess gives the counts by which a pass's own changes exceed the divided limits,
 // alone or with earlier ones, and in that case the window. It gives nil if they do not.
 func (g *gate) excess(own, earlier counter, divisor int) (counts []Count, span time.Duration) {
-	if counts = g.measure(own, nil); !within(counts, g.Limits, divisor) {
+	if counts = g.measure(own, nil); !g.within(counts, divisor) {
 		return counts, 0
 	}
-	if counts = g.measure(own.plus(earlier), g.tallies); !within(counts, g.Limits, divisor) {
+	if counts = g.measure(own.plus(earlier), g.tallies); !g.within(counts, divisor) {
 		return counts, g.Limits.Window
 	}
 	return nil, 0
 }
 
 // measure sets each number beside our rows on its object. Those are counted as they
-// were before the tallies, unless there are more now.
+// were before the tallies, unless revocations have more to go by now.
 func (g *gate) measure(c counter, tallies []Tally) (counts []Count) {
 	for object, n := range c {
 		of := g.Ours[object]
-		if i := slices.IndexFunc(tallies, func(t Tally) bool { return t.Object == object }); i >= 0 {
-			of = max(of, tallies[i].Of)
+		if i := slices.IndexFunc(tallies, func(t Tally) bool { return t.Object == object }); i >= 0 && (g.Kind == Grants || tallies[i].Of > of) {
+			of = tallies[i].Of
 		}
 		counts = append(counts, Count{object, n, of})
 	}
@@ -78,17 +77,20 @@ func (g *gate) measure(c counter, tallies []Tally) (counts []Count) {
 }
 
 // within reports whether counts keep to the limits, once those are divided.
-func within(counts []Count, limits config.Safety, divisor int) bool {
-	return !slices.ContainsFunc(counts, func(c Count) bool { return abovePercent(c, limits, divisor) }) && !aboveTotal(counts, limits, divisor)
+func (g *gate) within(counts []Count, divisor int) bool {
+	return !slices.ContainsFunc(counts, func(c Count) bool { return g.abovePercent(c, divisor) }) && !g.aboveTotal(counts, divisor)
 }
 
-func abovePercent(c Count, limits config.Safety, divisor int) bool {
-	// Rows that come and go within a window can add up to more than there ever were.
-	return c.Of > percentFloor && min(c.Rows, c.Of)*100*divisor > c.Of*limits.MaxRevokePercent
+func (g *gate) abovePercent(c Count, divisor int) bool {
+	if g.Kind == Revocations {
+		// Rows that come and go within a window can add up to more than there ever were.
+		c.Rows = min(c.Rows, c.Of)
+	}
+	return g.limits.Percent >= 0 && c.Of > percentFloor && c.Rows*100*divisor > c.Of*g.limits.Percent
 }
 
-func aboveTotal(counts []Count, limits config.Safety, divisor int) bool {
-	return limits.MaxRevokes >= 0 && total(counts)*divisor > limits.MaxRevokes
+func (g *gate) aboveTotal(counts []Count, divisor int) bool {
+	return g.limits.Rows >= 0 && total(counts)*divisor > g.limits.Rows
 }
 
 func total(counts []Count) (n int) {
@@ -100,19 +102,20 @@ func total(counts []Count) (n int) {
 
 // causes has a sentence for each limit that counts pass. span is the time that they
 // were counted over, or zero for one pass.
-func causes(counts []Count, limits config.Safety, span time.Duration) (sentences []string) {
-	what := "would be removed or lowered"
+func (g *gate) causes(counts []Count, span time.Duration) (sentences []string) {
+	words := g.Kind.words()
+	what := words.effect
 	if span > 0 {
 		what += " within " + brief(span)
 	}
 	for _, c := range counts {
-		if abovePercent(c, limits, 1) {
-			sentences = append(sentences, fmt.Sprintf("%d of our %d rows on %s %s, more than max_revoke_percent (%d%%)",
-				c.Rows, c.Of, c.Object, what, limits.MaxRevokePercent))
+		if g.abovePercent(c, 1) {
+			part := fmt.Sprintf(words.part, plain.Number(c.Rows), plain.Number(c.Of), c.Object)
+			sentences = append(sentences, fmt.Sprintf("%s %s, more than %s (%d%%)", part, what, words.percentKey, g.limits.Percent))
 		}
 	}
-	if aboveTotal(counts, limits, 1) {
-		sentences = append(sentences, fmt.Sprintf("%s %s, more than max_revokes (%d)", plain.Count(total(counts), "row"), what, limits.MaxRevokes))
+	if g.aboveTotal(counts, 1) {
+		sentences = append(sentences, fmt.Sprintf("%s %s, more than %s (%s)", plain.Count(total(counts), "row"), what, words.rowsKey, plain.Number(g.limits.Rows)))
 	}
 	return sentences
 }
@@ -122,9 +125,8 @@ func brief(d time.Duration) string {
 	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(d.String())
 }
 
-// lifts reports whether limits have been raised above a hold.
-func lifts(limits config.Safety, h Hold) bool {
-	raised := limits.MaxRevokePercent > h.Limits.MaxRevokePercent ||
-		(h.Limits.MaxRevokes >= 0 && (limits.MaxRevokes < 0 || limits.MaxRevokes > h.Limits.MaxRevokes))
-	return raised && len(h.Counts) > 0 && within(h.Counts, limits, 1)
+// lifts reports whether the limits have been raised above a hold.
+func (g *gate) lifts(h Hold) bool {
+	raised := func(from, to int) bool { return from >= 0 && (to < 0 || to > from) }
+	return (raised(h.Limits.Percent, g.limits.Percent) || raised(h.Limits.Rows, g.limits.Rows)) && len(h.Counts) > 0 && g.within(h.Counts, 1)
 }

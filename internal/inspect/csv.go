@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/syncd-sharing/syncd/internal/plain"
 )
@@ -28,22 +27,9 @@ func (r *Review) CSV(out io.Writer) error {
 			a.Group.ID.String(), a.Group.Name, a.Reason, a.Row.String(),
 		}
 		for i, text := range line {
-			line[i] = inert(text)
+			line[i] = plain.Cell(text)
 		}
 		lines = append(lines, line)
 	}
 	return csv.NewWriter(out).WriteAll(lines)
-}
-
-// inert puts an apostrophe wherever a spreadsheet could see a formula start: at the
-// beginning, and after a semicolon, which in many locales begins a new cell.
-func inert(text string) string {
-	parts := strings.Split(plain.Text(text), ";")
-	for i, part := range parts {
-		start := strings.TrimLeftFunc(part, func(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
-		if strings.IndexAny(start, "=+-@＝＋－＠") == 0 {
-			parts[i] = "'" + part
-		}
-	}
-	return strings.Join(parts, ";")
 }

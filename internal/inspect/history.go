@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
@@ -8,8 +9,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/ledger"
 	"github.com/syncd-sharing/syncd/internal/org/view"
+	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -29,9 +32,26 @@ type History struct {
 	Changes []Change `json:"changes"`
 	// Truncated is set if the limit left out older changes.
 	Truncated bool `json:"truncated"`
+	// Approvals is those of the same time, unless the history is of one user or record.
+	Approvals []Approval `json:"approvals"`
 
 	zone      *time.Location
 	retention time.Duration
+}
+
+// Approval is someone's consent to so many held or planned Rows.
+type Approval struct {
+	At time.Time `json:"at"`
+	// Kind is "revocations" or "grants".
+	Kind   string `json:"kind"`
+	Digest string `json:"digest"`
+	Rows   int    `json:"rows"`
+	By     string `json:"by"`
+}
+
+// String leaves out the time.
+func (a Approval) String() string {
+	return fmt.Sprintf("%s approved by %s (%s)", plain.Count(a.Rows, strings.TrimSuffix(a.Kind, "s")), cmp.Or(a.By, "a program"), a.Digest)
 }
 
 // Change is one write. For a GroupMember, and for a Group, the Record is the group.
@@ -75,7 +95,13 @@ func (i *Inspector) History(ctx context.Context, query HistoryQuery) (*History, 
 		filter.Limit = query.Limit + 1
 	}
 	var events []ledger.Event
-	err = read(ctx, func(l *ledger.Ledger) error {
+	var approvals []gate.Approval
+	err = read(ctx, func(l *ledger.Ledger) (err error) {
+		if key == (mapping.Key{}) {
+			if approvals, err = l.Approvals(ctx, filter); err != nil {
+				return err
+			}
+		}
 		return l.History(ctx, filter, func(event ledger.Event) error {
 			events = append(events, event)
 			return nil
@@ -87,6 +113,10 @@ func (i *Inspector) History(ctx context.Context, query HistoryQuery) (*History, 
 	h := &History{Truncated: query.Limit > 0 && len(events) > query.Limit, zone: now.Location(), retention: e.Config.Retention}
 	if h.Truncated {
 		events = events[:query.Limit]
+	}
+	h.Approvals = make([]Approval, len(approvals))
+	for j, a := range approvals {
+		h.Approvals[j] = Approval{a.At.UTC(), a.Kind.String(), a.Digest, a.Rows, a.By}
 	}
 	h.Changes = withNames(ctx, names, func(name namer) []Change {
 		changes := make([]Change, len(events))

@@ -130,6 +130,12 @@ func (r *Review) Text(out io.Writer, style report.Style) error {
 // Text writes the history for people.
 func (h *History) Text(out io.Writer, style report.Style) error {
 	s := report.NewSheet(style)
+	for _, a := range h.Approvals {
+		s.Say("%s  %s", timeText(a.At, h.zone), a)
+	}
+	if len(h.Approvals) > 0 {
+		s.Say("")
+	}
 	marks := map[string]string{"create": "+", "update": "~", "delete": "-"}
 	for _, c := range h.Changes {
 		object, levels := c.Object, c.String()

@@ -8,23 +8,6 @@ import (
 	"github.com/syncd-sharing/syncd/internal/report"
 )
 
-func TestInert(t *testing.T) {
-	for text, want := range map[string]string{
-		"Smith-Jones + Co": "Smith-Jones + Co",
-		"=1+1":             "'=1+1",
-		"+1":               "'+1",
-		"-1":               "'-1",
-		"@SUM(A1)":         "'@SUM(A1)",
-		"  =1":             "'  =1",
-		"\u200b＝1":         "'\u200b＝1",
-		"\t=1":             `\t=1`,
-		"a\r\n=1":          `a\r\n=1`,
-		`a;=1;"=2`:         `a;'=1;'"=2`,
-	} {
-		wantText(t, text, inert(text), want)
-	}
-}
-
 func TestRecordTextCannotActOnATerminal(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, shapes)

@@ -1,10 +1,13 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"math"
 	"time"
 
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
@@ -21,6 +24,17 @@ type Event struct {
 	// Source and Rules are what gave the row or, for a revocation, what had given it.
 	Source mapping.ID
 	Rules  mapping.RuleSet
+	Pass   Pass
+}
+
+// Pass tells one pass's events from another's. It is zero if that is not known.
+type Pass uint32
+
+// NextPass gives a Pass that no event has yet.
+func (l *Ledger) NextPass(ctx context.Context) (Pass, error) {
+	var next int64
+	err := l.db.QueryRowContext(ctx, "SELECT coalesce(max(id), 0) + 1 FROM history").Scan(&next)
+	return Pass(next), l.explain(err)
 }
 
 // HistoryFilter picks events. Each field that is set narrows it.
@@ -36,7 +50,7 @@ func (l *Ledger) addHistory(ctx context.Context, tx *sql.Tx, table int64, made [
 	at := l.now().Unix()
 	return repeat(ctx, tx, "INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", len(made), func(args []any, i int) []any {
 		c := made[i]
-		change := pack(packLevels(c.Seen), packLevels(c.To), packLevels(c.Kept), uint8(c.Op))
+		change := pack(packLevels(c.Seen), packLevels(c.To), packLevels(c.Kept), uint8(c.Op)) | int64(l.Pass)<<32
 		return append(args, at, table, c.Record.String(), c.Grantee.String(), change, c.Source.String(), c.Rules.String())
 	})
 }
@@ -66,15 +80,30 @@ func (l *Ledger) History(ctx context.Context, filter HistoryFilter, each func(Ev
 			return err
 		}
 		e.From, e.To, e.Kept = unpackLevels(unpack(change, 0)), unpackLevels(unpack(change, 1)), unpackLevels(unpack(change, 2))
-		e.At, e.Op = time.Unix(at, 0), reconcile.Op(unpack(change, 3)&3)
+		e.At, e.Op, e.Pass = time.Unix(at, 0), reconcile.Op(unpack(change, 3)&3), Pass(change>>32)
 		return each(e)
 	}, query, args...)
 }
 
-// Prune drops the events from before a time.
+// Approvals gives those in the filter's period and within its limit, newest first.
+func (l *Ledger) Approvals(ctx context.Context, filter HistoryFilter) (approvals []gate.Approval, err error) {
+	err = l.each(ctx, func(rows *sql.Rows) error {
+		var a gate.Approval
+		err := rows.Scan(timeColumn{&a.At}, &a.Kind, &a.Digest, &a.Rows, &a.By)
+		approvals = append(approvals, a)
+		return err
+	}, "SELECT at, kind & 1, digest, changes, approver FROM approvals WHERE at >= ? AND at < ? ORDER BY rowid DESC LIMIT ?",
+		seconds(filter.Since), cmp.Or(seconds(filter.Until), math.MaxInt64), cmp.Or(filter.Limit, math.MaxInt32))
+	return approvals, err
+}
+
+// Prune drops the events and approvals from before a time.
 func (l *Ledger) Prune(ctx context.Context, before time.Time) error {
 	// Events are in order of time, so the search ends at the first one that stays.
 	_, err := l.db.ExecContext(ctx, `DELETE FROM history WHERE id <
 		coalesce((SELECT id FROM history WHERE at >= ? ORDER BY id LIMIT 1), (SELECT max(id) + 1 FROM history))`, before.Unix())
+	if err == nil {
+		_, err = l.db.ExecContext(ctx, "DELETE FROM approvals WHERE at < ?", before.Unix())
+	}
 	return l.explain(err)
 }

@@ -32,6 +32,11 @@ const (
 // Ledger implements reconcile.Ledger. Claims and Record are safe for concurrent
 // use.
 type Ledger struct {
+	// Cache is for the caller to set, and may be nil.
+	Cache *Cache
+	// Pass marks the changes that are recorded. It is for the caller to set to a NextPass.
+	Pass Pass
+
 	db   *sql.DB
 	path string
 	now  func() time.Time

@@ -68,20 +68,30 @@ var (
 		Key: mapping.Key{Record: id("00100000000000b"), Grantee: id("005000000000011")}, Seen: mixed, Kept: read, Stray: true, Deleted: 50_000,
 	}
 	pace      = reconcile.Pace{Rows: 62, GrowAfter: 24}
-	gateState = gate.State{
+	approval  = gate.Approval{At: stamp, Kind: gate.Grants, Digest: "g000000000000001", Rows: 7, By: "ann"}
+	newGroup  = mapping.Key{Record: notes.Groups[1].PendingID(), Grantee: id("005000000000011")}
+	gateState = gate.State{Approvals: []gate.Approval{approval}, Guards: [2]gate.Guard{{
 		Holds: []gate.Hold{{
 			Set: gate.Set{Digest: "3f2a9c0d1e4b5a67", Changes: []gate.Change{
 				{Table: accounts, Key: claims[0].Key, To: read}, {Table: accounts, Key: claims[1].Key},
 				{Table: accounts, Key: laterClaim.Key}, {Table: mapping.Members(), Key: claims[0].Key},
 			}},
-			Since: stamp, Causes: []string{"one", "two"}, Limits: config.Safety{MaxRevokePercent: 30, MaxRevokes: -1},
+			Since: stamp, Causes: []string{"one", "two"}, Limits: gate.Limits{Percent: 30, Rows: -1},
 			Counts: []gate.Count{{Object: "Account", Rows: 3, Of: 200}, {Object: "GroupMember", Rows: 1, Of: 2}},
 		}},
 		Cleared:       []gate.Set{{Changes: []gate.Change{{Table: mapping.Members(), Key: claims[1].Key}}}},
 		Recent:        []gate.Tally{{Count: gate.Count{Object: "Case", Rows: 4, Of: 5}, At: stamp, DuringHold: true}},
 		Unjudged:      []gate.Count{{Object: "Lead", Rows: 400, Of: 1000}},
 		NoRevokeSince: stamp.Add(time.Hour),
-	}
+	}, {
+		Holds: []gate.Hold{{
+			Set:   gate.Set{Digest: "g3f2a9c0d1e4b5a6", Changes: []gate.Change{{Table: mapping.Members(), Key: newGroup, To: read}}},
+			Since: stamp, Causes: []string{"three"}, Limits: gate.Limits{Percent: -1, Rows: 5}, Counts: []gate.Count{{Object: "GroupMember", Rows: 6}},
+		}},
+		Cleared:  []gate.Set{{Digest: approval.Digest, Changes: []gate.Change{{Table: accounts, Key: claims[1].Key, To: mixed}}}},
+		Recent:   []gate.Tally{{Count: gate.Count{Object: "Lead", Rows: 6, Of: 7}, At: stamp}},
+		Unjudged: []gate.Count{{Object: "Case", Rows: 500, Of: 900}},
+	}}}
 	event = Event{At: stamp, Table: accounts, Key: claims[0].Key, Op: reconcile.Update, From: mixed, To: read, Kept: read, Source: claims[0].Source, Rules: claims[0].Rules}
 )
 
@@ -94,6 +104,8 @@ func writeSample(t *testing.T, dir string) {
 	all := notes
 	all.Gate, all.Pace, all.Tentative = gateState, pace, notes.Tables[1:]
 	check(t, l.SaveNotes(ctx, all))
+	check(t, l.SaveNotes(ctx, all))
+	l.Pass = must(l.NextPass(ctx))
 	check(t, l.Record(ctx, reconcile.Entry{Table: accounts, Put: []reconcile.Claim{claims[1], gone, laterClaim, claims[0]}}))
 	check(t, l.Record(ctx, reconcile.Entry{Table: accounts, Drop: []mapping.Key{gone.Key}, Made: []*reconcile.Change{{Claim: claims[0], Op: reconcile.Update, To: read}}}))
 	check(t, l.Close())
@@ -113,12 +125,13 @@ func checkSample(t *testing.T, l *Ledger, version int) {
 	t.Helper()
 	ctx := t.Context()
 	allClaims, wantGate, wantPace, tentative := append(slices.Clone(claims), laterClaim), gateState, pace, notes.Tables[1:]
-	if version == 1 {
-		allClaims, wantPace, tentative = claims, reconcile.Pace{}, nil
-		wantGate = gate.State{Holds: []gate.Hold{{
+	wantEvent, approvals := event, gateState.Approvals
+	if wantEvent.Pass = 1; version == 1 {
+		allClaims, wantPace, tentative, wantEvent, approvals = claims, reconcile.Pace{}, nil, event, nil
+		wantGate = gate.State{Guards: [2]gate.Guard{{Holds: []gate.Hold{{
 			Since: stamp, Causes: []string{"they were due after an upgrade during a hold, whose rows the earlier release did not record"},
-			Limits: config.Safety{MaxRevokePercent: 100, MaxRevokes: -1},
-		}}}
+			Limits: gate.Limits{Percent: 100, Rows: -1},
+		}}}}}
 	}
 	check(t, l.Verify(ctx))
 	check(t, l.Bind(ctx, orgID))
@@ -135,8 +148,11 @@ func checkSample(t *testing.T, l *Ledger, version int) {
 	if !slices.Equal(got.Tables, notes.Tables) || !slices.Equal(got.Groups, notes.Groups) || !slices.Equal(got.Jobs, notes.Jobs) || !slices.Equal(got.Setbacks, notes.Setbacks) {
 		t.Errorf("notes: got %+v", got)
 	}
-	if got := history(t, l, HistoryFilter{}); !slices.Equal(got, []Event{event}) {
+	if got := history(t, l, HistoryFilter{}); !slices.Equal(got, []Event{wantEvent}) {
 		t.Errorf("history: got %+v", got)
+	}
+	if got := must(l.Approvals(ctx, HistoryFilter{})); !slices.Equal(got, approvals) {
+		t.Errorf("approvals: got %+v", got)
 	}
 	if !got.Gate.Equal(wantGate) || got.Pace != wantPace || !slices.Equal(got.Tentative, tentative) {
 		t.Errorf("got the gate's state %+v, the pace %+v and the tentative tables %v", got.Gate, got.Pace, got.Tentative)
@@ -239,5 +255,24 @@ func TestHistoryIsFilteredAndPruned(t *testing.T) {
 	check(t, l.Prune(ctx, now.Add(time.Second)))
 	if got := history(t, l, HistoryFilter{}); got != nil {
 		t.Errorf("after pruning all: %+v", got)
+	}
+}
+
+func TestEachSetIsStoredAsItChanges(t *testing.T) {
+	dir, ctx := t.TempDir(), t.Context()
+	writeSample(t, dir)
+	cache := &Cache{}
+	for _, drop := range []mapping.Key{{}, claims[0].Key, newGroup, claims[1].Key, laterClaim.Key} {
+		l := must(Open(ctx, dir, time.Now))
+		l.Cache = cache
+		notes := must(l.Notes(ctx))
+		notes.Gate = notes.Gate.Without(func(c gate.Change) bool { return c.Key == drop })
+		check(t, l.SaveNotes(ctx, notes))
+		check(t, l.Close())
+		l = must(OpenToRead(ctx, dir))
+		if got := must(l.Notes(ctx)).Gate; !got.Equal(notes.Gate) {
+			t.Errorf("without %v: got %+v", drop, got)
+		}
+		check(t, l.Close())
 	}
 }

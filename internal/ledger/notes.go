@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
@@ -35,6 +36,9 @@ func (l *Ledger) Bind(ctx context.Context, org mapping.ID) error {
 	l.org = org
 	return err
 }
+
+// Org gives the org that Bind has accepted.
+func (l *Ledger) Org() mapping.ID { return l.org }
 
 // Revision changes whenever notes are saved. It tells a daemon that another
 // process has made a pass.
@@ -62,19 +66,21 @@ func (l *Ledger) Notes(ctx context.Context) (reconcile.Notes, error) {
 		if err != nil {
 			return reconcile.Notes{}, err
 		}
-		notes, readErr := l.readNotes(ctx)
+		notes, readErr := l.readNotes(ctx, before)
 		// A reader that has no lock may meet a pass that saves in between.
 		if after, err := l.Revision(ctx); err != nil || after == before {
 			if err = cmp.Or(readErr, err); err == nil {
-				l.remember(notes)
+				l.remember(notes, before)
 			}
 			return notes, err
 		}
 	}
 }
 
-func (l *Ledger) readNotes(ctx context.Context) (notes reconcile.Notes, err error) {
-	if notes.Gate, err = l.readGate(ctx); err != nil {
+func (l *Ledger) readNotes(ctx context.Context, revision string) (notes reconcile.Notes, err error) {
+	if revision != "" && l.Cache != nil && l.Cache.revision == revision {
+		notes.Gate = l.Cache.gate
+	} else if notes.Gate, err = l.readGate(ctx); err != nil {
 		return notes, err
 	}
 	number := func(key string, into *int) reading {
@@ -116,7 +122,16 @@ func (l *Ledger) readNotes(ctx context.Context) (notes reconcile.Notes, err erro
 	return notes, err
 }
 
-func (l *Ledger) remember(notes reconcile.Notes) {
+// Cache keeps the gate's state, which can be long, from one opening of a ledger to the next.
+type Cache struct {
+	revision string
+	gate     gate.State
+}
+
+func (l *Ledger) remember(notes reconcile.Notes, revision string) {
+	if l.Cache != nil {
+		*l.Cache = Cache{revision, gate.State{Guards: notes.Gate.Guards}}
+	}
 	l.saved = &reconcile.Notes{Groups: slices.Clone(notes.Groups), Setbacks: slices.Clone(notes.Setbacks), Gate: notes.Gate}
 }
 
@@ -142,10 +157,11 @@ func (b *batch) tableID(table mapping.Table) (id int64) {
 
 // SaveNotes replaces the ledger's small part.
 func (l *Ledger) SaveNotes(ctx context.Context, notes reconcile.Notes) error {
+	revision := rand.Text()
 	err := l.write(ctx, func(tx *sql.Tx) error {
 		b := &batch{ctx: context.WithoutCancel(ctx), tx: tx}
 		b.exec(setMeta, "org", l.org.String())
-		b.exec(setMeta, "revision", rand.Text())
+		b.exec(setMeta, "revision", revision)
 		b.exec(setMeta, "pace_rows", notes.Pace.Rows)
 		b.exec(setMeta, "pace_patience", notes.Pace.GrowAfter)
 		b.exec("UPDATE share_tables SET watched = false")
@@ -170,13 +186,19 @@ func (l *Ledger) SaveNotes(ctx context.Context, notes reconcile.Notes) error {
 					s.Problem.Code, s.Problem.Message, s.Excused, s.Attempts, seconds(s.Next))
 			}
 		}
-		if l.saved == nil || !l.saved.Gate.Equal(notes.Gate) {
-			b.saveGate(notes.Gate)
+		if l.saved == nil {
+			b.saveGate(notes.Gate, nil)
+		} else if !l.saved.Gate.Equal(notes.Gate) {
+			b.saveGate(notes.Gate, setsOf(l.saved.Gate))
+		}
+		// A pass saves its notes more than once.
+		for _, a := range notes.Gate.Approvals {
+			b.exec("INSERT OR IGNORE INTO approvals VALUES (?, ?, ?, ?, ?)", seconds(a.At), int64(a.Kind), a.Digest, a.Rows, a.By)
 		}
 		return b.err
 	})
 	if err == nil {
-		l.remember(notes)
+		l.remember(notes, revision)
 	}
 	return err
 }

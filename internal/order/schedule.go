@@ -44,11 +44,17 @@ func (s *Schedule) waitFor(loss, grant *diff.Change, keeps mapping.Levels) {
 	}
 }
 
-// AwaitInstead has the revocations that wait for some changes wait for their substitutes.
+// AwaitInstead puts substitutes in the place of some changes. One that raises is waited for,
+// and one that lowers waits.
 func (s *Schedule) AwaitInstead(substitutes map[*diff.Change]*diff.Change) {
+	for c, other := range substitutes {
+		if other != nil && other.Revokes() && s.waits[c] != nil {
+			s.waits[other] = s.waits[c]
+		}
+	}
 	for _, set := range s.sets {
 		for i, grant := range set.grants {
-			if other := substitutes[grant]; other != nil {
+			if other := substitutes[grant]; other != nil && diff.Grants(other) {
 				set.grants[i] = other
 			}
 		}

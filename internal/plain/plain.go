@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/dustin/go-humanize"
 )
 
 // Text spells out control characters, line breaks and bidirectional overrides as
@@ -35,12 +37,28 @@ func Lines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// Count gives "1 row" or "2 rows".
+// Cell is Text for CSV. It puts an apostrophe wherever a spreadsheet could see a formula start:
+// at the beginning, and after a semicolon, which in many locales begins a new cell.
+func Cell(text string) string {
+	parts := strings.Split(Text(text), ";")
+	for i, part := range parts {
+		start := strings.TrimLeftFunc(part, func(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+		if strings.IndexAny(start, "=+-@＝＋－＠") == 0 {
+			parts[i] = "'" + part
+		}
+	}
+	return strings.Join(parts, ";")
+}
+
+// Number gives "12,345".
+func Number(n int) string { return humanize.Comma(int64(n)) }
+
+// Count gives "1 row" or "2,000 rows".
 func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return strconv.Itoa(n) + " " + noun
+	return Number(n) + " " + noun
 }
 
 func acts(r rune) bool {

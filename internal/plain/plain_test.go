@@ -18,3 +18,22 @@ func TestText(t *testing.T) {
 		t.Errorf("Lines gave %q", got)
 	}
 }
+
+func TestCell(t *testing.T) {
+	for text, want := range map[string]string{
+		"Smith-Jones + Co": "Smith-Jones + Co",
+		"=1+1":             "'=1+1",
+		"+1":               "'+1",
+		"-1":               "'-1",
+		"@SUM(A1)":         "'@SUM(A1)",
+		"  =1":             "'  =1",
+		"\u200b＝1":         "'\u200b＝1",
+		"\t=1":             `\t=1`,
+		"a\r\n=1":          `a\r\n=1`,
+		`a;=1;"=2`:         `a;'=1;'"=2`,
+	} {
+		if got := Cell(text); got != want {
+			t.Errorf("%q: got %q, want %q", text, got, want)
+		}
+	}
+}

@@ -2,99 +2,20 @@
 package report
 
 import (
+	"cmp"
 	"iter"
 	"strings"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/review"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 // Format is the version of every JSON object that syncd prints.
 const Format = 1
-
-// Summary counts a pass's rows. For a dry run, the first three are what would be
-// written; otherwise they are what was.
-type Summary struct {
-	Create    int `json:"create"`
-	Update    int `json:"update"`
-	Delete    int `json:"delete"`
-	Unchanged int `json:"unchanged"`
-	Skipped   int `json:"skipped"`
-	Held      int `json:"held"`
-	Failed    int `json:"failed"`
-	Deferred  int `json:"deferred"`
-	// Strays is the Manual rows of syncd's own user that the ledger does not know.
-	Strays   int `json:"strays,omitempty"`
-	APICalls int `json:"api_calls"`
-	// EstimatedAPICalls is, for a dry run, about what the real pass would cost.
-	EstimatedAPICalls int `json:"estimated_api_calls,omitempty"`
-}
-
-// Summarize counts a pass.
-func Summarize(pass *engine.Pass) Summary {
-	s := Summary{Skipped: len(pass.Skipped), APICalls: pass.Usage.Calls}
-	if pass.DryRun {
-		s.EstimatedAPICalls = pass.Usage.Calls + pass.WriteCalls
-	}
-	for _, strays := range pass.Strays {
-		s.Strays += strays.Rows
-	}
-	for _, g := range pass.Groups {
-		s.add(g.Op, g.Status)
-	}
-	for _, table := range pass.Tables {
-		s.Unchanged += table.Unchanged
-		for _, c := range table.Changes {
-			s.add(c.Op, c.Status)
-		}
-	}
-	return s
-}
-
-func (s *Summary) add(op reconcile.Op, status reconcile.Status) {
-	switch {
-	case status == reconcile.Held:
-		s.Held++
-	case status == reconcile.Failed:
-		s.Failed++
-	case status == reconcile.Deferred:
-		s.Deferred++
-	case status == reconcile.Skipped:
-		s.Skipped++
-	case op == reconcile.Create:
-		s.Create++
-	case op == reconcile.Update:
-		s.Update++
-	default:
-		s.Delete++
-	}
-}
-
-// Incomplete reports whether access may be wrong after the pass, holds apart.
-func (s Summary) Incomplete() bool { return s.Failed+s.Deferred+s.Strays > 0 }
-
-// InStep reports whether the pass found nothing to do.
-func (s Summary) InStep() bool { return s.Create+s.Update+s.Delete+s.Held == 0 && !s.Incomplete() }
-
-// Stuck counts the changes that were put off, and not merely for the sake of another.
-func Stuck(pass *engine.Pass) (n int) {
-	for c := range changesWith(pass, reconcile.Deferred) {
-		if c.Problem == nil || !c.Problem.Waits() {
-			n++
-		}
-	}
-	return n
-}
-
-// Warnings gives a pass's warnings, with those of stray rows first.
-func Warnings(pass *engine.Pass) (warnings []string) {
-	for _, strays := range pass.Strays {
-		warnings = append(warnings, engine.StrayFinding(strays).String())
-	}
-	return append(warnings, pass.Warnings...)
-}
 
 // Entry is one change, as it appears in JSON.
 type Entry struct {
@@ -108,8 +29,8 @@ type Entry struct {
 	// From is what an updated row had, and Kept the part of it that is a person's.
 	From *Access `json:"from,omitempty"`
 	Kept *Access `json:"kept,omitempty"`
-	// Group is the developer name of a group that this pass creates or deletes. Its
-	// Id is empty until it exists.
+	// Group is the developer name of a group that this pass creates or deletes, or that is yet
+	// to be created. Its Id is empty until it exists.
 	Group  string     `json:"group,omitempty"`
 	Rules  []string   `json:"rules,omitempty"`
 	Source mapping.ID `json:"source,omitzero"`
@@ -189,6 +110,22 @@ func Entries(pass *engine.Pass, status reconcile.Status) iter.Seq[Entry] {
 	}
 }
 
+// EntriesOf yields the changes of a hold or a plan.
+func EntriesOf(changes review.Changes) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for table, c := range changes.All() {
+			if !yield(change{table, c, pendingGroup(changes.Members, c)}.entry()) {
+				return
+			}
+		}
+	}
+}
+
+// pendingGroup names the group that has to be created before a change, if there is one.
+func pendingGroup(groups map[mapping.ID]reconcile.Members, c *reconcile.Change) string {
+	return groups[diff.PendingGroup(c)].DeveloperName
+}
+
 // change is a row's or a group's change, still cheap to count and pass over.
 type change struct {
 	table mapping.Table
@@ -210,11 +147,14 @@ func changesWith(pass *engine.Pass, status reconcile.Status) iter.Seq[change] {
 		}
 		for _, table := range pass.Tables {
 			for _, c := range table.Changes {
+				if c.Status != status {
+					continue
+				}
 				group := c.Grantee
 				if table.Table == mapping.Members() {
 					group = c.Record
 				}
-				if c.Status == status && !yield(change{table.Table, c, groups[group]}) {
+				if !yield(change{table.Table, c, cmp.Or(groups[group], pendingGroup(pass.Members, c))}) {
 					return
 				}
 			}

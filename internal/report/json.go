@@ -8,7 +8,6 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -42,32 +41,6 @@ func skips(pass *engine.Pass) iter.Seq[skip] {
 	}
 }
 
-// Hold is revocations that wait for approval, as they appear in JSON.
-type Hold struct {
-	Causes []string  `json:"causes"`
-	Since  time.Time `json:"since,omitzero"`
-	// Approve is the command that makes them.
-	Approve string `json:"approve"`
-	Digest  string `json:"digest"`
-	Rows    int    `json:"rows"`
-}
-
-// ApproveCommand gives the command line that makes a digest's revocations.
-type ApproveCommand func(digest string) string
-
-// HoldOf describes a hold.
-func HoldOf(h reconcile.Hold, approve ApproveCommand) Hold {
-	return Hold{h.Causes, h.Since.UTC().Truncate(time.Second), approve(h.Digest), h.Digest, h.Rows}
-}
-
-// HoldsOf describes each hold of a pass.
-func HoldsOf(pass *engine.Pass, approve ApproveCommand) (holds []Hold) {
-	for _, h := range pass.Holds {
-		holds = append(holds, HoldOf(h, approve))
-	}
-	return holds
-}
-
 type stop struct {
 	Cause   string `json:"cause"`
 	Message string `json:"message"`
@@ -80,8 +53,11 @@ func JSON(out io.Writer, pass *engine.Pass, approve ApproveCommand) error {
 	w.member("{", "format", Format)
 	w.member(",", "digest", pass.Digest)
 	w.member(",\n ", "summary", Summarize(pass))
+	if pass.DryRun && pass.NoLedger {
+		w.member(",\n ", "no_ledger", true)
+	}
 	if pass.Hold != nil {
-		w.member(",\n ", "hold", HoldOf(*pass.Hold, approve))
+		w.member(",\n ", "hold", HoldOf(pass, *pass.Hold, approve))
 		w.member(",\n ", "holds", HoldsOf(pass, approve))
 	}
 	if pass.Halt != nil {

@@ -2,11 +2,8 @@ package report
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -20,7 +17,9 @@ type Style struct {
 	// Brief leaves out the Ids that have a name, and the examples of skips.
 	Brief bool
 	// Names looks up the names of the Ids that are shown. It may be nil.
-	Names func([]mapping.ID) map[mapping.ID]string
+	Names Namer
+	// Width is the columns that tables with a header keep to, or 0 for any number.
+	Width int
 }
 
 // mostShown is how many rows of one kind are listed, unless Style.All is set.
@@ -35,8 +34,9 @@ type page struct {
 
 // line is free text, or a row of cells behind a mark.
 type line struct {
-	mark  string
-	cells []cell
+	mark   string
+	cells  []cell
+	header bool
 }
 
 // cell is text, or an Id to be shown with its name.
@@ -52,10 +52,19 @@ func (p *page) say(format string, args ...any) {
 }
 
 func (p *page) row(mark string, cells ...cell) {
-	p.lines = append(p.lines, line{mark, cells})
+	p.lines = append(p.lines, line{mark: mark, cells: cells})
 	for _, c := range cells {
 		p.ids = append(p.ids, c.id)
 	}
+}
+
+// header names the columns of the rows that follow. An empty column goes, with its name.
+func (p *page) header(names ...string) {
+	l := line{mark: " ", header: true}
+	for _, name := range names {
+		l.cells = append(l.cells, cell{text: name})
+	}
+	p.lines = append(p.lines, l)
 }
 
 // shows reports whether the nth row of its kind, from 0, is listed.
@@ -72,11 +81,9 @@ func (p *page) list(n int, row func(i int)) {
 
 func (p *page) more(n int) {
 	if n > 0 {
-		p.say("    … and %d more (--all lists them)", n)
+		p.say("    … and %s more (--all lists them)", plain.Number(n))
 	}
 }
-
-var colors = map[string]string{"+": "32", "~": "33", "-": "31", "!": "31", "ok": "32", "warn": "33", "FAIL": "31"}
 
 func (p *page) write(out io.Writer) error {
 	var names map[mapping.ID]string
@@ -93,39 +100,6 @@ func (p *page) write(out io.Writer) error {
 		rest = rest[n:]
 	}
 	return w.Flush()
-}
-
-// writeBlock writes lines whose columns line up. It leaves any error to Flush.
-func (p *page) writeBlock(w *bufio.Writer, block []line, names map[mapping.ID]string) {
-	var widths []int
-	for _, l := range block {
-		for i := range l.cells {
-			c := &l.cells[i]
-			name := Named(c.id, names)
-			if p.Brief {
-				name = cmp.Or(names[c.id], name)
-			}
-			c.text = plain.Text(c.text + name)
-			if i == len(widths) {
-				widths = append(widths, 0)
-			}
-			widths[i] = max(widths[i], utf8.RuneCountInString(c.text))
-		}
-	}
-	for _, l := range block {
-		var b strings.Builder
-		if color := colors[strings.TrimSpace(l.mark)]; p.Color && color != "" {
-			b.WriteString("  \x1b[" + color + "m" + l.mark + "\x1b[0m ")
-		} else if l.mark != "" {
-			b.WriteString("  " + l.mark + " ")
-		}
-		for i, c := range l.cells {
-			if widths[i] > 0 {
-				b.WriteString(c.text + strings.Repeat(" ", widths[i]-utf8.RuneCountInString(c.text)+2))
-			}
-		}
-		_, _ = w.WriteString(strings.TrimRight(b.String(), " ") + "\n")
-	}
 }
 
 // Named gives "Europe (001…)", or the Id alone if its name is not known.

@@ -33,13 +33,15 @@ func TestALongPlanIsCutShortWithRevocationsFirst(t *testing.T) {
 	var asked int
 	style := Style{Names: func(ids []mapping.ID) map[mapping.ID]string {
 		asked = len(ids)
-		return map[mapping.ID]string{ids[0]: "Cook\x1b[2J\nPlan: forged"}
+		last, _ := mapping.ParseID("a02000000000099")
+		return map[mapping.ID]string{last: "Cook\x1b[2J\nPlan: forged"}
 	}}
 	var short, whole strings.Builder
-	if err := Text(&short, longPlan(t), nil, style); err != nil || asked > 4*mostShown {
+	if err := Text(&short, longPlan(t), nil, style); err != nil || asked > 5*mostShown {
 		t.Fatalf("%v, after asking for %d names", err, asked)
 	}
-	lines := strings.Split(short.String(), "\n")
+	_, rows, _ := strings.Cut(short.String(), "1 to delete\n")
+	lines := strings.Split(rows, "\n")
 	if !strings.HasPrefix(lines[1], `  - Cook\x1b[2J\nPlan: forged (a02000000000099AAA)`) || !strings.Contains(lines[21], "80 more") || strings.Contains(short.String(), "\x1b") {
 		t.Errorf("got\n%s", &short)
 	}

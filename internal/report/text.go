@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
@@ -21,6 +21,7 @@ var marks = map[reconcile.Op]string{reconcile.Create: "+", reconcile.Update: "~"
 // Text writes a pass for people.
 func Text(out io.Writer, pass *engine.Pass, approve ApproveCommand, style Style) error {
 	p := &page{Style: style}
+	p.opening(pass)
 	p.changes(pass, reconcile.Done, "")
 	p.changes(pass, reconcile.Held, "Held, ")
 	p.changes(pass, reconcile.Failed, "Failed, ")
@@ -75,6 +76,7 @@ func (p *page) changes(pass *engine.Pass, status reconcile.Status, prefix string
 			title += " (" + s.table.Reason + ")"
 		}
 		p.say("%s%s: %s", prefix, title, s.counts.writes(status != reconcile.Done || pass.DryRun, false))
+		p.header("RECORD", "USER OR GROUP", "ACCESS", "WHY")
 		var advice []string
 		shown := 0
 		for _, c := range append(s.revoked, s.granted...) {
@@ -138,10 +140,11 @@ func (p *page) skips(pass *engine.Pass) {
 		}
 	}
 	for _, cause := range slices.Sorted(maps.Keys(counts)) {
-		p.say("Skipped %d, %s: %s", counts[cause], cause, Meaning(string(cause)))
+		p.say("Skipped %s, %s: %s", plain.Number(counts[cause]), cause, Meaning(string(cause)))
 		if p.Brief {
 			continue
 		}
+		p.header("RULE AND SOURCE", "RECORD", "USER OR GROUP", "VALUE")
 		for _, s := range examples[cause] {
 			record, value := cell{id: s.Record}, cell{}
 			if s.Record.IsZero() {
@@ -159,64 +162,36 @@ func (p *page) skips(pass *engine.Pass) {
 	}
 }
 
-// writes gives "3 to create, 1 to delete", or the same in the past tense.
-func (s Summary) writes(future, zeros bool) string {
-	words := []string{"created", "updated", "deleted"}
-	if future {
-		words = []string{"to create", "to update", "to delete"}
-	}
-	return counted([]int{s.Create, s.Update, s.Delete}, words, zeros)
-}
-
-func counted(counts []int, words []string, zeros bool) string {
-	var parts []string
-	for i, n := range counts {
-		if n > 0 || zeros {
-			parts = append(parts, fmt.Sprintf("%d %s", n, words[i]))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-// Line gives the summary of a pass as one sentence.
-func (s Summary) Line(dryRun bool) string {
-	line := s.writes(dryRun, true)
-	if rest := counted([]int{s.Held, s.Failed, s.Deferred, s.Strays, s.Unchanged, s.Skipped},
-		[]string{"held", "failed", "put off", "not in the ledger", "unchanged", "skipped"}, false); rest != "" {
-		line += "; " + rest
-	}
-	if dryRun {
-		return fmt.Sprintf("Plan: %s. The pass would take about %d API calls.", line, s.EstimatedAPICalls)
-	}
-	return fmt.Sprintf("Done: %s. It took %d API calls.", line, s.APICalls)
-}
-
 func (p *page) summary(pass *engine.Pass) {
 	s := Summarize(pass)
 	p.say("%s", s.Line(pass.DryRun))
 	if usage := pass.Usage; pass.DryRun && usage.Max > 0 && s.EstimatedAPICalls > pass.Spare {
-		p.say("Only %d calls are left above the reserve today, so it would stop early and a later pass would carry on.", pass.Spare)
+		p.say("Only %s calls are left above the reserve today, so it would stop early and a later pass would carry on.", plain.Number(pass.Spare))
 	}
 }
 
 func (p *page) hold(pass *engine.Pass, h reconcile.Hold, approve ApproveCommand) {
 	p.say("")
-	which := "The revocations"
-	if len(pass.Holds) > 1 {
-		which = fmt.Sprintf("%d of the revocations", h.Rows)
+	hold := HoldOf(pass, h, approve)
+	which := "The " + hold.Kind
+	if slices.ContainsFunc(pass.Holds, func(other reconcile.Hold) bool { return other.Digest != h.Digest && kindOf(other) == hold.Kind }) {
+		which = plain.Number(h.Rows) + " of the " + hold.Kind
 	}
 	if pass.DryRun {
 		p.say("%s would be held:", which)
 	} else {
-		p.say("%s are held, and that access is still live:", which)
+		p.say("%s are held, and %s:", which, hold.Meanwhile())
 	}
 	for _, cause := range h.Causes {
 		p.say("  %s", cause)
 	}
+	if remark := hold.Remark(pass.Zone); remark != "" {
+		p.say("%s", remark)
+	}
 	// Since has whole seconds.
 	if age := pass.Started.Truncate(time.Second).Sub(h.Since); !h.Since.IsZero() && age > time.Second {
-		p.say("Revocations have been held for %s.", age)
+		p.say("They have been held for %s.", age)
 	}
-	p.say("To make exactly these revocations, run:")
-	p.say("  %s", approve(h.Digest))
+	p.say("To make exactly these %s, run:", hold.Kind)
+	p.say("  %s", hold.Approve)
 }

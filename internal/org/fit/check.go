@@ -31,6 +31,10 @@ func (m *Model) Advise() {
 		}
 	}
 	m.adviseOnPolls()
+	if safety := m.cfg.Safety; safety.MaxGrants == nil && safety.MaxGrantPercent == nil {
+		m.Findings.warn("nothing limits grants, so one wrong key in a rule could open many records with no question asked",
+			"Set safety.max_grants and safety.max_grant_percent, such as to 10000 and 50, to have larger changes wait for approval")
+	}
 }
 
 // AdviseOnRecords adds the findings that need all the rules' records.
