@@ -3,8 +3,10 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
@@ -67,5 +69,32 @@ func TestJSONIsOneObjectWithEveryList(t *testing.T) {
 	if got.Format != 1 || got.Summary.Create != 99 || len(got.Changes) != 100 || got.Skipped == nil || len(got.Warnings) != 1 ||
 		fmt.Sprint(got.Changes[99]) != "{delete a02000000000099AAA Edit}" {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestRowsFitTheWidthAndLoseNoWord(t *testing.T) {
+	const name = "Société Générale des Très Longues Dénominations"
+	for _, width := range []int{60, 80, 120} {
+		var out strings.Builder
+		style := Style{Width: width, Names: func(ids []mapping.ID) map[mapping.ID]string {
+			names := map[mapping.ID]string{}
+			for _, id := range slices.DeleteFunc(ids, mapping.ID.IsZero) {
+				names[id] = name
+			}
+			return names
+		}}
+		if err := Text(&out, longPlan(t), nil, style); err != nil {
+			t.Fatal(err)
+		}
+		_, rows, _ := strings.Cut(out.String(), "1 to delete\n")
+		rows, _, _ = strings.Cut(rows, "…")
+		for line := range strings.Lines(rows) {
+			if utf8.RuneCountInString(line) > width+1 {
+				t.Errorf("wider than %d: %s", width, line)
+			}
+		}
+		if !strings.HasPrefix(rows, "    RECORD") || strings.Count(rows, "Dénominations") != mostShown || strings.Contains(rows, "a0200") != (width == 120) {
+			t.Errorf("at %d:\n%s", width, rows)
+		}
 	}
 }

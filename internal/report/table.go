@@ -14,8 +14,8 @@ import (
 const (
 	// indent is the width of a mark with its spaces, and gap that between two columns.
 	indent, gap = 4, 2
-	// leastWidth is the least that a column is cut to, and leastWrapped the least that the last is wrapped at.
-	leastWidth, leastWrapped = 10, 24
+	// leastWidth is the least that a column is wrapped at.
+	leastWidth = 10
 )
 
 var colors = map[string]string{"+": "32", "~": "33", "-": "31", "!": "31", "ok": "32", "warn": "33", "FAIL": "31"}
@@ -47,8 +47,8 @@ func newColumn(block []line, i int, names map[mapping.ID]string, brief bool) (c 
 	return c
 }
 
-// columns lays out a block. To fit the width, Ids give way to names, from the right; then the last
-// column is wrapped; and then the widest of the others are cut.
+// columns lays out a block. To fit the width, Ids give way to names, from the right; and then the
+// widest columns are wrapped.
 func (p *page) columns(block []line, names map[mapping.ID]string) (columns []column) {
 	for _, l := range block {
 		for len(columns) < len(l.cells) {
@@ -67,16 +67,11 @@ func (p *page) columns(block []line, names map[mapping.ID]string) (columns []col
 		columns[i] = newColumn(block, i, names, true)
 	}
 	columns = slices.DeleteFunc(columns, func(c column) bool { return c.width == 0 })
-	if !fits || len(columns) < 2 || excess() <= 0 {
-		return columns
-	}
-	last, others := &columns[len(columns)-1], columns[:len(columns)-1]
-	last.width = max(last.width-excess(), min(last.width, leastWrapped))
-	for excess() > 0 {
-		widest := &others[0]
-		for i := range others {
-			if others[i].width > widest.width {
-				widest = &others[i]
+	for fits && len(columns) > 0 && excess() > 0 {
+		widest := &columns[0]
+		for i := range columns {
+			if columns[i].width >= widest.width {
+				widest = &columns[i]
 			}
 		}
 		if widest.width <= leastWidth {
@@ -91,26 +86,29 @@ func (p *page) columns(block []line, names map[mapping.ID]string) (columns []col
 func (p *page) writeBlock(w *bufio.Writer, block []line, names map[mapping.ID]string) {
 	columns := p.columns(block, names)
 	for row, l := range block {
-		var b strings.Builder
+		start := ""
 		if color := colors[strings.TrimSpace(l.mark)]; p.Color && color != "" {
-			b.WriteString("  \x1b[" + color + "m" + l.mark + "\x1b[0m ")
+			start = "  \x1b[" + color + "m" + l.mark + "\x1b[0m "
 		} else if l.mark != "" {
-			b.WriteString("  " + l.mark + " ")
+			start = "  " + l.mark + " "
 		}
-		start := indent
+		cells, height := make([][]string, len(columns)), 1
 		for i, c := range columns {
-			if i == len(columns)-1 {
-				b.WriteString(strings.Join(wrap(c.texts[row], c.width), "\n"+strings.Repeat(" ", start)))
-				break
-			}
-			text := []rune(c.texts[row])
-			if len(text) > c.width {
-				text = append(text[:c.width-1], '…')
-			}
-			b.WriteString(string(text) + strings.Repeat(" ", c.width-len(text)+gap))
-			start += c.width + gap
+			cells[i] = wrap(c.texts[row], c.width)
+			height = max(height, len(cells[i]))
 		}
-		_, _ = w.WriteString(strings.TrimRight(b.String(), " ") + "\n")
+		for n := range height {
+			var b strings.Builder
+			for i, c := range columns {
+				text := ""
+				if n < len(cells[i]) {
+					text = cells[i][n]
+				}
+				b.WriteString(text + strings.Repeat(" ", c.width-utf8.RuneCountInString(text)+gap))
+			}
+			_, _ = w.WriteString(strings.TrimRight(start+b.String(), " ") + "\n")
+			start = strings.Repeat(" ", indent)
+		}
 	}
 }
 
