@@ -20,8 +20,8 @@ import (
 type setup struct {
 	*engine.Engine
 	schedule cron.Schedule
-	// inspector has an engine of its own, so a look-up and a pass never wait for
-	// each other.
+	// inspector has an engine of its own and reads snapshots of the replica, so a
+	// look-up and a pass never wait for each other.
 	inspector *inspect.Inspector
 	// forecast logs the expected calls, once the org's size is known.
 	forecast sync.Once
@@ -43,7 +43,7 @@ func (d *daemon) newSetup(cfg *config.Config) (*setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &setup{Engine: passes, schedule: schedule, inspector: inspect.New(questions)}, nil
+	return &setup{Engine: passes, schedule: schedule, inspector: inspect.New(questions).WithReplica(passes.Org.Snapshot)}, nil
 }
 
 func (d *daemon) use(s *setup) {

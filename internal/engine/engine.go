@@ -78,7 +78,7 @@ func New(cfg *config.Config, o Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	adapter := org.New(client, cfg, follow.Options{Store: replica.In(cfg.StateDir), Now: o.Now, Warn: o.Notify, PageRows: o.PageRows})
+	adapter := org.New(client, cfg, follow.Options{Store: replica.In(cfg.StateDir), Now: o.Now, Warn: o.Notify, PageRows: o.PageRows, Snapshots: o.Daemon})
 	return &Engine{Config: cfg, Client: client, Org: adapter, options: o, syncer: reconcile.New(cfg, adapter, o.Now)}, nil
 }
 
@@ -137,6 +137,7 @@ func (e *Engine) Run(ctx context.Context, req reconcile.Request) (pass *Pass, er
 			}
 		}
 		result, err := e.syncer.Run(ctx, e.wrapped(l), req)
+		e.Org.Publish()
 		if damage := l.Verified(); damage != nil {
 			return damage
 		}

@@ -161,10 +161,8 @@ type Explanation struct {
 
 // Tree is part of a hierarchy, with one user's access to each record.
 type Tree struct {
-	User   Named  `json:"user"`
 	Object string `json:"object"`
-	// Nodes is depth first, with siblings in order of name. It is empty if no
-	// record was given and no source record names the user.
+	// Nodes is depth first, with siblings in order of name.
 	Nodes []Node `json:"nodes"`
 	// Truncated is set if the hierarchy has more records than these.
 	Truncated bool `json:"truncated"`

@@ -49,7 +49,7 @@ type comparison struct {
 
 	claims   map[rowKey]*reconcile.Claim
 	backoffs map[rowKey]reconcile.Setback
-	managed  map[mapping.ID]bool
+	managed  diff.Groups
 	notes    reconcile.Notes
 }
 
@@ -58,7 +58,7 @@ func newComparison(q *question, p place, wanted []want, rows []view.ShareRow, me
 		place: p, rules: q.view.Rules, tables: q.view.Tables, self: q.view.Self, exclusive: q.cfg.Exclusive, zone: q.cfg.Timezone,
 		notes: q.notes, defaults: q.defaults(), wants: wanted, rows: rows, members: members,
 		wanted: map[benefit]mapping.Levels{}, byKey: map[mapping.Key][]view.ShareRow{},
-		claims: map[rowKey]*reconcile.Claim{}, backoffs: map[rowKey]reconcile.Setback{}, managed: map[mapping.ID]bool{},
+		claims: map[rowKey]*reconcile.Claim{}, backoffs: map[rowKey]reconcile.Setback{}, managed: diff.Groups{},
 	}
 	for _, w := range wanted {
 		// The zero user stands for a group with no members yet.
@@ -74,7 +74,9 @@ func newComparison(q *question, p place, wanted []want, rows []view.ShareRow, me
 		s.backoffs[rowKey{backoff.Table, backoff.Key}] = backoff
 	}
 	for _, g := range q.notes.Groups {
-		s.managed[g.ID] = true
+		if !g.ID.IsZero() {
+			s.managed[g.ID] = g
+		}
 	}
 	return s
 }
@@ -97,7 +99,7 @@ func (s *comparison) claimKeys() map[mapping.Table][]mapping.Key {
 	seated := map[mapping.ID]bool{}
 	for _, row := range s.rows {
 		keys[row.Table] = append(keys[row.Table], row.Key)
-		if s.managed[row.Grantee] && !seated[row.Grantee] {
+		if s.managed.Has(row.Grantee) && !seated[row.Grantee] {
 			seated[row.Grantee] = true
 			for _, user := range s.members(row.Grantee) {
 				keys[mapping.Members()] = append(keys[mapping.Members()], seatKey(row.Grantee, user).key)
@@ -160,6 +162,9 @@ func (s *comparison) rowFor(w want) (view.ShareRow, bool) {
 
 // waiting gives the state of a row that is not as the rules want it.
 func (s *comparison) waiting(at rowKey, fact string) (State, string) {
+	if since := s.notes.Gate.GrantHeldSince(at.table, at.key, s.managed); !since.IsZero() {
+		return Held, fmt.Sprintf("%s. Its grant has been held since %s. \"syncd plan\" shows how to approve it.", fact, timeText(since, s.zone))
+	}
 	if backoff, ok := s.backoffs[at]; ok {
 		return Failed, fmt.Sprintf("%s. The write failed %s", fact, backoffText(backoff))
 	}

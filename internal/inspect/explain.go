@@ -5,20 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
-	"github.com/syncd-sharing/syncd/sfclient"
 )
-
-// mostOtherRows bounds the search among other people's rows for those that reach
-// the user through the role hierarchy.
-const mostOtherRows = 200
 
 // Explain says why a user can or cannot get to a record.
 func (i *Inspector) Explain(ctx context.Context, user, record string) (e *Explanation, err error) {
@@ -47,19 +42,28 @@ type evidence struct {
 
 type placeEvidence struct {
 	*comparison
-	grants []traced
+	grants   []traced
+	findings []finding
 	// inherited is the rows of those below the user in the role hierarchy.
 	inherited []view.ShareRow
 }
 
 func (q *question) evidence(ctx context.Context) (*evidence, error) {
 	key := mapping.Key{Record: q.record.ID, Grantee: q.person.ID}
-	verdicts, err := q.org.Verdicts(ctx, []mapping.Key{key})
+	var places []placeEvidence
+	var verdicts map[mapping.Key]string
+	err := query.Together(ctx, q.client, func(ctx context.Context) (err error) {
+		places, err = each(ctx, q, q.places(), q.evidenceIn)
+		return err
+	}, func(ctx context.Context) (err error) {
+		verdicts, err = q.view.Verdicts(ctx, []mapping.Key{key})
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
 	ev := &evidence{
-		user: q.person.User, record: q.record, level: cmp.Or(Level(verdicts[key]), None),
+		user: q.person.User, record: q.record, places: places, level: cmp.Or(Level(verdicts[key]), None),
 		def: q.view.Defaults()[q.record.Object].External.Levels.Record,
 	}
 	if !q.record.External && !fit.IsExternal(q.person.Type) {
@@ -68,92 +72,18 @@ func (q *question) evidence(ctx context.Context) (*evidence, error) {
 	if cause := string(barred(q.person.User)); cause != "" {
 		ev.findings = []finding{{cause: cause, format: "No rule can give %s access: %s", args: []any{q.person.ID, report.Meaning(cause)}}}
 	}
-	if q.private {
+	if q.record.Private {
 		ev.def = config.None
 		ev.findings = append(ev.findings, finding{cause: privateRecord, format: "%s is a private opportunity, so " + privateEffect, args: []any{q.record.ID}})
 	}
 	var tried bool
-	for _, p := range q.places() {
-		var grants []traced
-		for _, rule := range q.view.Rules {
-			for _, entry := range entriesOn(rule, p.object) {
-				t, err := q.try(ctx, rule, entry, p)
-				if refusal, ok := errors.AsType[*sfclient.APIError](err); ok && rule.Paused && refusal.Status == http.StatusBadRequest {
-					// No pass runs a paused rule's queries, so they may well be broken.
-					t, err = &evaluation{findings: []finding{{cause: string(Paused), rule: rule.Name, format: "it is paused, and its records cannot be read: %v", args: []any{err}}}}, nil
-				}
-				if err != nil {
-					return nil, fmt.Errorf("rule %s: %w", rule.Name, err)
-				}
-				tried, grants, ev.findings = true, append(grants, t.grants...), append(ev.findings, t.findings...)
-			}
-		}
-		found, err := q.evidenceIn(ctx, p, grants)
-		if err != nil {
-			return nil, err
-		}
-		ev.places = append(ev.places, found)
+	for _, p := range places {
+		tried, ev.findings = tried || q.entriesFor(p.object) != nil, append(ev.findings, p.findings...)
 	}
-	if !tried && !q.private {
+	if !tried && !q.record.Private {
 		ev.findings = append(ev.findings, finding{cause: "no_rule", format: "No rule shares %s records", args: []any{q.record.Object}})
 	}
 	return ev, nil
-}
-
-func (q *question) try(ctx context.Context, rule *view.Rule, entry int, p place) (t *evaluation, err error) {
-	t = &evaluation{place: p, user: q.person.ID, wantsOf: q.personsWants}
-	if t.excerpt, t.passes, err = q.onRecord(ctx, rule, entry, p.record); err != nil {
-		return nil, err
-	}
-	if rule.CanSeek(q.person) && !ownAnchor(rule.Anchor) {
-		// A few of the user's other rows show where their access ends.
-		more, err := q.sources(ctx, rule, view.SourceQuery{Naming: q.person, Passing: true, Limit: mostExamples})
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range more {
-			if !slices.ContainsFunc(t.rule.Sources, func(read mapping.Source) bool { return read.ID == s.ID }) {
-				t.rule.Sources = append(t.rule.Sources, s)
-			}
-		}
-	}
-	if t.others, err = q.complete(ctx, rule, t.excerpt); err != nil {
-		return nil, err
-	}
-	if t.passing, err = rule.Passing(ctx, t.rule.Sources); err != nil {
-		return nil, err
-	}
-	if err := q.addManagedGroups(ctx, t.excerpt); err != nil {
-		return nil, err
-	}
-	t.run()
-	return t, nil
-}
-
-func (q *question) evidenceIn(ctx context.Context, p place, grants []traced) (ev placeEvidence, err error) {
-	var wanted []want
-	grantees := q.person.Grantees()
-	for _, g := range grants {
-		wanted, grantees = append(wanted, g.want), append(grantees, g.Grantee)
-	}
-	rows, err := q.rowsIn(ctx, p, grantees, 0)
-	if err != nil {
-		return ev, err
-	}
-	ev.grants = grants
-	if ev.comparison, err = q.compare(ctx, p, wanted, rows, q.personsGroups()); err != nil || len(q.person.Roles) == 0 {
-		return ev, err
-	}
-	if rows, err = q.rowsIn(ctx, p, nil, mostOtherRows); err != nil {
-		return ev, err
-	}
-	grantees = nil
-	for _, row := range rows {
-		grantees = append(grantees, row.Grantee)
-	}
-	below, err := q.org.Below(ctx, q.person, grantees, mostOtherRows)
-	ev.inherited = slices.DeleteFunc(rows, func(r view.ShareRow) bool { return !below[r.Grantee] || q.person.Groups[r.Grantee] })
-	return ev, err
 }
 
 func (ev *evidence) explain(name namer) *Explanation {
@@ -234,7 +164,7 @@ func (ev *evidence) addRest(e *Explanation) {
 	rest := Access{User: e.User, Object: e.Object, Record: e.Record}
 	if ev.def != config.None && ev.user.Active {
 		rest.Kind, rest.Level = ByOrgDefault, levelOf(ev.def)
-		rest.Text = fmt.Sprintf("The org default for %s gives %s.", e.Object, ev.def)
+		rest.Text = fmt.Sprintf("The organization-wide default for %s gives %s.", e.Object, ev.def)
 		e.Elsewhere = append(e.Elsewhere, rest)
 	}
 	if ev.record.ID == ev.user.ID && ev.user.Active && ev.def == config.None {

@@ -84,7 +84,7 @@ func (q *question) anchorsBelow(ctx context.Context, rule *view.Rule, x *excerpt
 		tops, _ := x.tops(above)
 		starts = slices.AppendSeq(starts, maps.Values(tops))
 	}
-	anchors, _, err := q.org.Down(ctx, rule.Hierarchy, x.parents, bound, starts...)
+	anchors, _, err := q.view.Down(ctx, rule.Hierarchy, x.parents, bound, starts...)
 	return anchors, err
 }
 
@@ -101,7 +101,7 @@ func (q *question) above(ctx context.Context, rule *view.Rule, x *excerpt, nodes
 	if !rule.Anchor.Walks() {
 		return nil
 	}
-	if err := q.org.Up(ctx, rule.Hierarchy, x.parents, nodes...); err != nil {
+	if err := q.view.Up(ctx, rule.Hierarchy, x.parents, nodes...); err != nil {
 		return err
 	}
 	x.rule.Stops, err = rule.Stops(ctx, x.parents)
@@ -151,7 +151,7 @@ func (q *question) addTargets(ctx context.Context, rule *view.Rule, x *excerpt) 
 	}
 	switch rule.Anchor.Expand {
 	case config.ExpandDescendants:
-		if nodes, _, err = q.org.Down(ctx, rule.Hierarchy, x.parents, view.Descent{Depth: rule.Anchor.Depth, Size: -1}, nodes...); err != nil {
+		if nodes, _, err = q.view.Down(ctx, rule.Hierarchy, x.parents, view.Descent{Depth: rule.Anchor.Depth, Size: -1}, nodes...); err != nil {
 			return err
 		}
 	case config.ExpandAncestors:
@@ -176,16 +176,12 @@ func (q *question) addManagedGroups(ctx context.Context, x *excerpt) error {
 	for _, g := range x.desired(x.rule.Sources...).Groups {
 		names = append(names, g.DeveloperName)
 	}
-	groups, err := q.view.GroupsNamed(ctx, names)
-	noted := map[mapping.ID]bool{}
-	for _, g := range q.notes.Groups {
-		noted[g.ID] = true
-	}
+	groups, err := q.view.ManagedGroups(ctx, names, q.notes.Groups)
+	found := map[mapping.ID]bool{}
 	for _, g := range groups {
-		if g.Managed = g.Managed || noted[g.ID]; g.Managed {
-			x.in.Groups = append(slices.DeleteFunc(x.in.Groups, func(other mapping.Group) bool { return other.ID == g.ID }), g)
-		}
+		found[g.ID] = true
 	}
+	x.in.Groups = append(slices.DeleteFunc(x.in.Groups, func(g mapping.Group) bool { return found[g.ID] }), groups...)
 	return err
 }
 
@@ -207,10 +203,18 @@ func (q *question) personsWants(result *mapping.Result) []want {
 
 // rowsIn reads a place's share rows, for the grantees or for all. The owner has
 // a row whether or not Salesforce keeps one.
-func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, limit int) ([]view.ShareRow, error) {
-	rows, err := q.view.ShareRows(ctx, view.ShareQuery{Object: p.object, Record: p.record, Grantees: grantees, Limit: limit})
+func (q *question) rowsIn(ctx context.Context, p place, grantees []mapping.ID, limit int) (rows []view.ShareRow, err error) {
+	asking, cut := view.ShareQuery{Object: p.object, Record: p.record, Grantees: grantees, Limit: limit}, false
+	if limit == 0 && (p.record.IsZero() || grantees == nil) {
+		rows, cut, err = q.view.AllShareRows(ctx, asking)
+	} else {
+		rows, err = q.view.ShareRows(ctx, asking)
+	}
+	if cut {
+		q.cut = append(q.cut, p.object)
+	}
 	if err == nil {
-		rows, err = q.dropPrivate(ctx, p.object, rows)
+		rows, err = q.dropPrivate(ctx, p, rows)
 	}
 	asked := !p.owner.IsZero() && (grantees == nil || slices.Contains(grantees, p.owner))
 	if asked && !slices.ContainsFunc(rows, func(r view.ShareRow) bool { return r.Owner }) {

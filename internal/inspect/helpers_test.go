@@ -45,8 +45,10 @@ type fields = map[string]any
 // world is a mock org, and an Inspector on it.
 type world struct {
 	*Inspector
-	t        *testing.T
-	mock     *mocksf.Org
+	t    *testing.T
+	mock *mocksf.Org
+	// daemon has a replica once it has made a pass.
+	daemon   *engine.Engine
 	rowsRead atomic.Int64
 }
 
@@ -59,15 +61,17 @@ func must[T any](value T, err error) T {
 
 func newWorld(t *testing.T, dir string) *world {
 	t.Helper()
+	return worldOf(t, must(os.ReadFile(filepath.Join(dir, "org.json"))), must(os.ReadFile(filepath.Join(dir, "syncd.yaml"))))
+}
+
+func worldOf(t *testing.T, seed, rules []byte) *world {
+	t.Helper()
 	w := &world{t: t}
-	w.mock = must(mocksf.New(mocksf.Options{
-		Seed:    must(os.ReadFile(filepath.Join(dir, "org.json"))),
-		Observe: func(call mocksf.Call) { w.rowsRead.Add(int64(call.RowsRead)) },
-	}))
+	w.mock = must(mocksf.New(mocksf.Options{Seed: seed, Observe: func(call mocksf.Call) { w.rowsRead.Add(int64(call.RowsRead)) }}))
 	env := map[string]string{"SF_URL": "http://localhost", "SF_CLIENT_SECRET": "example-secret"}
-	cfg := must(config.Parse(filepath.Join(t.TempDir(), "syncd.yaml"), must(os.ReadFile(filepath.Join(dir, "syncd.yaml"))),
-		func(name string) (string, bool) { return env[name], true }))
-	w.Inspector = New(must(engine.New(cfg, engine.Options{Transport: w})))
+	cfg := must(config.Parse(filepath.Join(t.TempDir(), "syncd.yaml"), rules, func(name string) (string, bool) { return env[name], true }))
+	w.daemon = must(engine.New(cfg, engine.Options{Daemon: true, Transport: w}))
+	w.Inspector = New(must(engine.New(cfg, engine.Options{Transport: w}))).WithReplica(w.daemon.Org.Snapshot)
 	return w
 }
 
@@ -83,6 +87,10 @@ func (w *world) RoundTrip(req *http.Request) (*http.Response, error) {
 }
 
 func (w *world) pass() *engine.Pass { return must(w.engine.Run(w.t.Context(), reconcile.Request{})) }
+
+func (w *world) scheduledPass() {
+	must(w.daemon.Run(w.t.Context(), reconcile.Request{Quick: true}))
+}
 
 func (w *world) check(err error) {
 	w.t.Helper()
@@ -102,6 +110,10 @@ func (w *world) insert(object string, values fields) string {
 
 func (w *world) explain(user, record string) *Explanation {
 	return must(w.Explain(w.t.Context(), user, record))
+}
+
+func (w *world) lookUp(user, record string, page int) *Lookup {
+	return must(w.LookUp(w.t.Context(), Query{user, record, page}))
 }
 
 func (w *world) ids(soql string) (values []string) {

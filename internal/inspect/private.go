@@ -12,13 +12,13 @@ import (
 
 const (
 	privateRecord = "private_record"
-	privateEffect = "no share row or org default gives access to it"
+	privateEffect = "no share row or organization-wide default gives access to it"
 )
 
 // places gives where to look for access to the record. A private opportunity gains
 // nothing from its account.
 func (q *question) places() []place {
-	if q.private {
+	if q.record.Private {
 		return placesOf(q.record)[:1]
 	}
 	return placesOf(q.record)
@@ -26,14 +26,17 @@ func (q *question) places() []place {
 
 // dropPrivate leaves out the rows that remain on private opportunities, where only
 // the owner's gives access.
-func (q *question) dropPrivate(ctx context.Context, object string, rows []view.ShareRow) ([]view.ShareRow, error) {
+func (q *question) dropPrivate(ctx context.Context, p place, rows []view.ShareRow) ([]view.ShareRow, error) {
+	if !p.record.IsZero() {
+		return slices.DeleteFunc(rows, func(row view.ShareRow) bool { return q.record.Private && !row.Owner }), nil
+	}
 	var records []mapping.ID
 	for _, row := range rows {
 		if !row.Owner {
 			records = append(records, row.Record)
 		}
 	}
-	private, err := q.view.Private(ctx, object, records)
+	private, err := q.view.Private(ctx, p.object, records)
 	return slices.DeleteFunc(rows, func(row view.ShareRow) bool { return private[row.Record] && !row.Owner }), err
 }
 

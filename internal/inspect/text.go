@@ -31,8 +31,7 @@ func (e *Explanation) Text(out io.Writer, style report.Style) error {
 	for _, a := range e.Elsewhere {
 		a.detail(s)
 	}
-	// A grant's own lines have said that its row is missing.
-	whyNot := slices.DeleteFunc(slices.Clone(e.WhyNot), func(o Obstacle) bool { return State(o.Cause) == Pending || State(o.Cause) == Failed })
+	whyNot := e.Obstacles()
 	if e.Level == None {
 		heading(len(whyNot), "Why not:")
 	} else {
@@ -45,8 +44,16 @@ func (e *Explanation) Text(out io.Writer, style report.Style) error {
 	return s.Write(out)
 }
 
+// Obstacles is WhyNot without the rows that are missing, of which the Grants tell.
+func (e *Explanation) Obstacles() []Obstacle {
+	return slices.DeleteFunc(slices.Clone(e.WhyNot), func(o Obstacle) bool { return slices.Contains([]State{Pending, Failed, Held}, State(o.Cause)) })
+}
+
+// Settled reports whether the access is as the rules want it, or none of their business.
+func (a Access) Settled() bool { return a.State == "" || a.State == InPlace }
+
 func (a Access) mark() string {
-	if a.State == "" || a.State == InPlace {
+	if a.Settled() {
 		return "+"
 	}
 	return "!"
@@ -115,7 +122,7 @@ func (r *Review) Text(out io.Writer, style report.Style) error {
 		if a.mark() == "!" {
 			origin += " [" + strings.ReplaceAll(string(a.State), "_", " ") + "]"
 		}
-		s.Row(a.mark(), subject, a.levels(), origin)
+		s.Row(a.mark(), subject, a.Levels(), origin)
 	}
 	if len(r.Access) == 0 {
 		s.Row(" ", "No rule or share row gives any access.")

@@ -3,7 +3,6 @@ package inspect
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"slices"
 
@@ -19,24 +18,25 @@ const (
 	mostAbove = 9
 )
 
-// Tree gives the hierarchy around a record or, if record is empty, around the
-// user's anchors.
-func (i *Inspector) Tree(ctx context.Context, user, record string) (t *Tree, err error) {
-	if user == "" {
-		return nil, errors.New("a tree needs a user")
+// outline is a Tree before its names are known.
+type outline struct {
+	centre
+	shown  view.Parents
+	levels map[mapping.ID]Level
+}
+
+// outline gives the hierarchy around the record or, with none, around the person's anchors. It is
+// nil if no rule walks one there.
+func (q *question) outline(ctx context.Context) (*outline, error) {
+	find := q.aroundRecord
+	if q.record.ID.IsZero() {
+		find = q.aroundAnchors
 	}
-	err = i.ask(ctx, user, record, func(q *question) error {
-		find := q.aroundRecord
-		if record == "" {
-			find = q.aroundAnchors
-		}
-		c, err := find(ctx)
-		if err == nil {
-			t, err = q.draw(ctx, c)
-		}
-		return err
-	})
-	return t, err
+	c, err := find(ctx)
+	if err != nil || c.focus == nil {
+		return nil, err
+	}
+	return q.draw(ctx, c)
 }
 
 // centre is the records that a tree is drawn around.
@@ -46,7 +46,7 @@ type centre struct {
 	cut       bool
 }
 
-// aroundRecord prefers a hierarchy that some rule walks to get to the record.
+// aroundRecord takes a hierarchy that some rule walks to get to the record.
 func (q *question) aroundRecord(ctx context.Context) (centre, error) {
 	for _, p := range placesOf(q.record) {
 		for _, rule := range q.view.Rules {
@@ -66,42 +66,35 @@ func (q *question) aroundRecord(ctx context.Context) (centre, error) {
 			}
 		}
 	}
-	if !q.record.Account.IsZero() {
-		return centre{hierarchy: view.HierarchyOf("Account"), focus: []mapping.ID{q.record.Account}}, nil
-	}
-	return centre{hierarchy: view.HierarchyOf(q.record.Object), focus: []mapping.ID{q.record.ID}}, nil
+	return centre{}, nil
 }
 
-// aroundAnchors takes the first hierarchy in which the user has an anchor, and one
-// that a rule walks before any other.
+// aroundAnchors takes the first hierarchy that a rule walks from an anchor of the person's.
 func (q *question) aroundAnchors(ctx context.Context) (c centre, err error) {
-	for _, walks := range []bool{true, false} {
-		for _, rule := range q.view.Rules {
-			if rule.Paused || rule.Hierarchy.Object == "" || rule.Anchor.Walks() != walks || (c.focus != nil && rule.Hierarchy != c.hierarchy) {
+	for _, rule := range q.view.Rules {
+		if rule.Paused || !rule.Anchor.Walks() || (c.focus != nil && rule.Hierarchy != c.hierarchy) {
+			continue
+		}
+		x, err := q.ofPerson(ctx, rule, 0)
+		if err != nil {
+			return c, err
+		}
+		for _, s := range x.rule.Sources {
+			if !s.ValidAt(q.now) || s.Anchor.IsZero() || s.Anchor.IsValue() || slices.Contains(c.focus, s.Anchor) {
 				continue
 			}
-			x, err := q.ofPerson(ctx, rule, mostNodes)
-			if err != nil {
-				return c, err
+			if c.cut = len(c.focus) == mostFocus; c.cut {
+				return c, nil
 			}
-			for _, s := range x.rule.Sources {
-				if s.ValidAt(q.now) && !s.Anchor.IsZero() && !s.Anchor.IsValue() && !slices.Contains(c.focus, s.Anchor) {
-					c.hierarchy, c.focus = rule.Hierarchy, append(c.focus, s.Anchor)
-				}
-			}
+			c.hierarchy, c.focus = rule.Hierarchy, append(c.focus, s.Anchor)
 		}
-	}
-	if c.hierarchy.Walkable() && len(c.focus) > mostFocus {
-		c.focus, c.cut = c.focus[:mostFocus], true
-	} else if len(c.focus) >= mostNodes {
-		c.focus, c.cut = c.focus[:mostNodes], true
 	}
 	return c, nil
 }
 
-func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
+func (q *question) draw(ctx context.Context, c centre) (*outline, error) {
 	above, shown := view.Parents{}, view.Parents{}
-	if err := q.org.Up(ctx, c.hierarchy, above, c.focus...); err != nil {
+	if err := q.view.Up(ctx, c.hierarchy, above, c.focus...); err != nil {
 		return nil, err
 	}
 	for _, id := range c.focus {
@@ -113,7 +106,7 @@ func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
 	c.cut = c.cut || len(shown) < len(above)
 	// What is below the focus matters more than what is beside it.
 	for _, starts := range [][]mapping.ID{c.focus, slices.Collect(maps.Keys(shown))} {
-		_, cut, err := q.org.Down(ctx, c.hierarchy, shown, view.Descent{Depth: mostNodes, Size: mostNodes}, starts...)
+		_, cut, err := q.view.Down(ctx, c.hierarchy, shown, view.Descent{Depth: mostNodes, Size: mostNodes}, starts...)
 		if err != nil {
 			return nil, err
 		}
@@ -126,17 +119,28 @@ func (q *question) draw(ctx context.Context, c centre) (*Tree, error) {
 	for i, id := range ids {
 		keys[i] = mapping.Key{Record: id, Grantee: q.person.ID}
 	}
-	verdicts, err := q.org.Verdicts(ctx, keys)
-	if err != nil {
-		return nil, err
+	verdicts, err := q.view.Verdicts(ctx, keys)
+	o := &outline{c, shown, map[mapping.ID]Level{}}
+	for _, key := range keys {
+		o.levels[key.Record] = cmp.Or(Level(verdicts[key]), None)
 	}
-	names := q.view.Names(ctx, append(ids, q.person.ID))
-	t := &Tree{User: Named{q.person.ID, names[q.person.ID]}, Object: c.hierarchy.Object, Nodes: depthFirst(shown, names), Truncated: c.cut}
+	return o, err
+}
+
+func (o *outline) tree(name namer) *Tree {
+	if o == nil {
+		return nil
+	}
+	names := map[mapping.ID]string{}
+	for id := range o.shown {
+		names[id] = name(id).Name
+	}
+	t := &Tree{Object: o.hierarchy.Object, Nodes: depthFirst(o.shown, names), Truncated: o.cut}
 	for i := range t.Nodes {
 		n := &t.Nodes[i]
-		n.Level, n.Focus = cmp.Or(Level(verdicts[mapping.Key{Record: n.ID, Grantee: q.person.ID}]), None), slices.Contains(c.focus, n.ID)
+		n.Level, n.Focus = o.levels[n.ID], slices.Contains(o.focus, n.ID)
 	}
-	return t, nil
+	return t
 }
 
 func depthFirst(parents view.Parents, names map[mapping.ID]string) []Node {

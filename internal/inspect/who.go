@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/org/view"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -26,39 +27,66 @@ type Review struct {
 const unlistedNote = "Not listed: access through the role hierarchy, View All and Modify All permissions, sharing sets and the territory hierarchy."
 
 // OfRecord lists the users that the rules or any share row give a record to.
-func (i *Inspector) OfRecord(ctx context.Context, record string) (r *Review, err error) {
+func (i *Inspector) OfRecord(ctx context.Context, record string) (*Review, error) {
 	if record == "" {
 		return nil, errors.New("the record is empty: want a name, an Id or a URL")
 	}
-	err = i.ask(ctx, "", record, func(q *question) error {
-		var comparisons []*comparison
-		for _, p := range q.places() {
-			s, err := q.everyoneIn(ctx, p)
-			if err != nil {
-				return err
-			}
-			comparisons = append(comparisons, s)
+	return i.review(ctx, "", record, (*question).everyone)
+}
+
+// OfUser lists the records, of the objects that syncd shares, that the rules or
+// any share row give to a user.
+func (i *Inspector) OfUser(ctx context.Context, user string) (*Review, error) {
+	if user == "" {
+		return nil, errors.New("the user is empty: want a name, a username, an email or an Id")
+	}
+	return i.review(ctx, user, "", (*question).everything)
+}
+
+// listing is a Review before its names are known.
+type listing struct {
+	ofUser      bool
+	comparisons []*comparison
+	notes       func(namer) []string
+}
+
+func (i *Inspector) review(ctx context.Context, user, record string, read func(*question, context.Context) (*listing, error)) (r *Review, err error) {
+	err = i.ask(ctx, user, record, func(q *question) error {
+		all, err := read(q, ctx)
+		if err != nil {
+			return err
 		}
 		r = withNames(ctx, q.view.Names, func(name namer) *Review {
-			return &Review{Record: name(q.record.ID), Access: list(comparisons, name), Notes: q.recordNotes()}
+			r := &Review{Record: name(q.record.ID), Access: list(all.comparisons, name), Notes: all.notes(name)}
+			if all.ofUser {
+				r.User = name(q.person.ID)
+			}
+			return r
 		})
 		return nil
 	})
 	return r, err
 }
 
+// everyone reads who can get to the record.
+func (q *question) everyone(ctx context.Context) (*listing, error) {
+	comparisons, err := each(ctx, q, q.places(), q.everyoneIn)
+	return &listing{comparisons: comparisons, notes: func(namer) []string { return append(q.cutNotes(), q.recordNotes()...) }}, err
+}
+
 func (q *question) everyoneIn(ctx context.Context, p place) (*comparison, error) {
 	var results []*mapping.Result
-	for _, rule := range q.view.Rules {
-		for _, entry := range entriesOn(rule, p.object) {
-			result, err := q.desiredOn(ctx, rule, entry, p.record)
-			if err != nil {
-				return nil, fmt.Errorf("rule %s: %w", rule.Name, err)
-			}
-			results = append(results, result)
-		}
-	}
-	rows, err := q.rowsIn(ctx, p, nil, 0)
+	var rows []view.ShareRow
+	err := query.Together(ctx, q.client, func(ctx context.Context) (err error) {
+		results, err = each(ctx, q, q.entriesFor(p.object), func(ctx context.Context, e shareEntry) (*mapping.Result, error) {
+			result, err := q.desiredOn(ctx, e.rule, e.index, p.record)
+			return result, blame(e.rule, err)
+		})
+		return err
+	}, func(ctx context.Context) (err error) {
+		rows, err = q.rowsIn(ctx, p, nil, 0)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +101,7 @@ func (q *question) everyoneIn(ctx context.Context, p place) (*comparison, error)
 			}
 		}
 	}
-	users, err := q.org.Members(ctx, slices.DeleteFunc(groups, func(id mapping.ID) bool { return !id.IsGroup() }))
+	users, err := q.view.Members(ctx, slices.DeleteFunc(groups, func(id mapping.ID) bool { return !id.IsGroup() }))
 	if err != nil {
 		return nil, err
 	}
@@ -110,13 +138,13 @@ func (q *question) desiredOn(ctx context.Context, rule *view.Rule, entry int, re
 }
 
 func (q *question) recordNotes() (notes []string) {
-	if q.private {
+	if q.record.Private {
 		return []string{"The opportunity is private, so " + privateEffect + ".", unlistedNote}
 	}
 	object := q.record.Object
 	d := q.view.Defaults()[object]
 	if inside := d.Internal.Levels.Record; inside != config.None && !q.record.External {
-		notes = append(notes, fmt.Sprintf("The org default for %s gives %s to every internal user, and %s to external ones.", object, inside, d.External.Levels.Record))
+		notes = append(notes, fmt.Sprintf("The organization-wide default for %s gives %s to every internal user, and %s to external ones.", object, inside, d.External.Levels.Record))
 	}
 	if q.record.FollowsParent && len(placesOf(q.record)) == 1 {
 		notes = append(notes, "The record has the access of its parent, so ask about that.")
@@ -124,39 +152,45 @@ func (q *question) recordNotes() (notes []string) {
 	return append(notes, unlistedNote)
 }
 
-// OfUser lists the records, of the objects that syncd shares, that the rules or
-// any share row give to a user.
-func (i *Inspector) OfUser(ctx context.Context, user string) (r *Review, err error) {
-	if user == "" {
-		return nil, errors.New("the user is empty: want a name, a username, an email or an Id")
-	}
-	err = i.ask(ctx, user, "", func(q *question) error {
-		wanted := map[string][]want{}
-		var private []mapping.ID
-		for _, rule := range q.view.Rules {
-			result, err := q.desiredFor(ctx, rule)
-			if err != nil {
-				return fmt.Errorf("rule %s: %w", rule.Name, err)
-			}
-			private = append(private, q.skippedAsPrivate(result)...)
-			for _, w := range q.personsWants(result) {
-				wanted[w.table.Object] = append(wanted[w.table.Object], w)
-			}
-		}
-		var comparisons []*comparison
-		for _, object := range q.sharedObjects() {
-			s, err := q.everythingOf(ctx, object, wanted[object])
-			if err != nil {
-				return err
-			}
-			comparisons = append(comparisons, s)
-		}
-		r = withNames(ctx, q.view.Names, func(name namer) *Review {
-			return &Review{User: name(q.person.ID), Access: list(comparisons, name), Notes: append(privateNotes(private, name), q.userNotes()...)}
-		})
-		return nil
+// everything reads what the person can get to.
+func (q *question) everything(ctx context.Context) (*listing, error) {
+	results, err := each(ctx, q, q.view.Rules, func(ctx context.Context, rule *view.Rule) (*mapping.Result, error) {
+		result, err := q.desiredFor(ctx, rule)
+		return result, blame(rule, err)
 	})
-	return r, err
+	if err != nil {
+		return nil, err
+	}
+	wanted := map[string][]want{}
+	var private []mapping.ID
+	for _, result := range results {
+		private = append(private, q.skippedAsPrivate(result)...)
+		for _, w := range q.personsWants(result) {
+			wanted[w.table.Object] = append(wanted[w.table.Object], w)
+		}
+	}
+	comparisons, err := each(ctx, q, q.sharedObjects(), func(ctx context.Context, object string) (*comparison, error) {
+		return q.everythingOf(ctx, object, wanted[object])
+	})
+	notes := func(name namer) []string {
+		return slices.Concat(q.cutNotes(), privateNotes(private, name), q.userNotes())
+	}
+	return &listing{true, comparisons, notes}, err
+}
+
+func (q *question) cutNotes() (notes []string) {
+	for _, object := range slices.Sorted(slices.Values(q.cut)) {
+		notes = append(notes, fmt.Sprintf("The list is not whole: it has only some of the %s rows that come from ownership, sharing rules and the like. \"syncd who\" lists all.", object))
+	}
+	return notes
+}
+
+// blame names the rule in an error, if there is one.
+func blame(rule *view.Rule, err error) error {
+	if err != nil {
+		return fmt.Errorf("rule %s: %w", rule.Name, err)
+	}
+	return nil
 }
 
 // desiredFor gives what one rule wants for the source rows that name the person.
@@ -196,7 +230,7 @@ func (q *question) userNotes() (notes []string) {
 	}
 	for _, object := range q.sharedObjects() {
 		if level := q.defaults().DefaultFor(object, q.person.ID).Levels.Record; level != config.None {
-			notes = append(notes, fmt.Sprintf("The org default gives %s on every %s.", level, object))
+			notes = append(notes, fmt.Sprintf("The organization-wide default gives %s on every %s.", level, object))
 		}
 	}
 	return append(notes, "Only the objects that syncd shares are listed, and not the contacts, cases and opportunities that come with an account.", unlistedNote)
@@ -212,9 +246,11 @@ func list(comparisons []*comparison, name namer) []Access {
 		}
 		all = append(all, s.others(name)...)
 	}
-	byName := func(a, b Named) int { return cmp.Or(cmp.Compare(a.Name, b.Name), a.ID.Compare(b.ID)) }
-	slices.SortStableFunc(all, func(a, b Access) int {
-		return cmp.Or(byName(a.User, b.User), cmp.Compare(a.Object, b.Object), byName(a.Record, b.Record), cmp.Compare(b.Level.rank(), a.Level.rank()))
-	})
+	slices.SortStableFunc(all, compareAccess)
 	return all
+}
+
+func compareAccess(a, b Access) int {
+	byName := func(a, b Named) int { return cmp.Or(cmp.Compare(a.Name, b.Name), a.ID.Compare(b.ID)) }
+	return cmp.Or(byName(a.User, b.User), cmp.Compare(a.Object, b.Object), byName(a.Record, b.Record), cmp.Compare(b.Level.rank(), a.Level.rank()))
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
-// levels gives, for example, "Edit (Read on children)".
-func (a Access) levels() string {
+// Levels gives, for example, "Edit (Read on children)".
+func (a Access) Levels() string {
 	if a.Children == nil {
 		return string(a.Level)
 	}
@@ -23,7 +23,7 @@ func (a Access) levels() string {
 
 // gain gives the level, and the group and the account that it comes through.
 func (p place) gain(a Access) string {
-	text := a.levels()
+	text := a.Levels()
 	if !a.Group.ID.IsZero() {
 		text += " to group " + a.Group.String()
 	}

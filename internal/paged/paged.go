@@ -23,6 +23,15 @@ type Page[T any] struct {
 	Items []T
 	// Stored is for whoever stores the page. A change to the page sets it to zero.
 	Stored int64
+	// shared is set if another list has the same Items.
+	shared bool
+}
+
+// own makes the page's items safe to change.
+func (p *Page[T]) own() {
+	if p.Stored = 0; p.shared {
+		p.Items, p.shared = slices.Clone(p.Items), false
+	}
 }
 
 // New makes a list of items that are sorted already. The list takes the slice over.
@@ -47,6 +56,15 @@ func FromPages[T any](compare func(a, b T) int, pages []Page[T]) *List[T] {
 		l.size += len(page.Items)
 	}
 	return l
+}
+
+// Clone gives a list of the same items, which another goroutine may use. The two share each page
+// until one of them changes it.
+func (l *List[T]) Clone() *List[T] {
+	for i := range l.pages {
+		l.pages[i].shared = true
+	}
+	return &List[T]{l.compare, slices.Clone(l.pages), l.size}
 }
 
 // Pages gives the list's own pages. Only their Stored may be changed.
@@ -87,7 +105,7 @@ func (l *List[T]) Set(item T) {
 	}
 	page, i, found := l.find(item)
 	p := &l.pages[page]
-	if p.Stored = 0; found {
+	if p.own(); found {
 		p.Items[i] = item
 		return
 	}
@@ -106,6 +124,7 @@ func (l *List[T]) Delete(like T) {
 		return
 	}
 	l.size--
+	l.pages[page].own()
 	if l.pages[page] = (Page[T]{Items: slices.Delete(l.pages[page].Items, i, i+1)}); len(l.pages[page].Items) == 0 {
 		l.pages = slices.Delete(l.pages, page, page+1)
 	}

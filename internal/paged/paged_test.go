@@ -61,3 +61,20 @@ func TestAChangeUnmarksOnlyItsPage(t *testing.T) {
 		t.Errorf("the pages are marked %d, %d and %d, and the second starts with %d", p[0].Stored, p[1].Stored, p[2].Stored, p[1].Items[0])
 	}
 }
+
+func TestAChangeLeavesAClone(t *testing.T) {
+	items := make([]int, 3*pageSize)
+	for i := range items {
+		items[i] = 2 * i
+	}
+	// Items compare by their half, so that Set can replace one.
+	l := New(func(a, b int) int { return cmp.Compare(a/2, b/2) }, slices.Clone(items))
+	clone := l.Clone()
+	l.Set(1)
+	l.Delete(2 * pageSize)
+	l.Set(2 * pageSize)
+	l.Delete(4 * pageSize)
+	if !slices.Equal(clone.Slice(), items) || l.At(0) != 1 || l.Len() != len(items)-1 {
+		t.Errorf("the clone starts with %d and has %d items; the list starts with %d and has %d", clone.At(0), clone.Len(), l.At(0), l.Len())
+	}
+}

@@ -3,12 +3,14 @@ package web
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
+	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/inspect"
+	"github.com/syncd-sharing/syncd/internal/org/view"
 )
 
 const (
@@ -18,82 +20,115 @@ const (
 	longestInput = 2000
 )
 
-type lookupPage struct {
-	frame
-	User, Record string
-	// Error says why some or all of the answer is missing.
-	Error       string
-	Tree        *inspect.Tree
-	Branches    []*branch
-	Explanation *inspect.Explanation
+// Inspector answers the look-up. It is asked one question at a time.
+type Inspector interface {
+	LookUp(ctx context.Context, q inspect.Query) (*inspect.Lookup, error)
 }
 
-// branch is a node of the tree, with those below it.
-type branch struct {
-	inspect.Node
+type lookupPage struct {
+	frame
+	Asked inspect.Query
+	// Errors and Choices say why there is no Answer.
+	Errors  []string
+	Choices []choice
+	Answer  *lookupAnswer
+}
+
+// choice is the users or records that a name may mean.
+type choice struct {
+	Headline string
+	More     bool
+	Options  []option
+}
+
+type option struct {
+	view.Candidate
 	Link string
-	// Chosen marks the record that is explained.
-	Chosen   bool
-	Children []*branch
 }
 
 func (s *server) lookup(w http.ResponseWriter, r *http.Request) {
-	page := lookupPage{
-		frame: frame{Status: s.Status(), Title: "Look-up"},
-		User:  strings.TrimSpace(r.URL.Query().Get("user")), Record: strings.TrimSpace(r.URL.Query().Get("record")),
-	}
+	form := r.URL.Query()
+	page := lookupPage{frame: frame{Status: s.Status(), Title: "Look-up"}}
+	page.Asked.User, page.Asked.Record = strings.TrimSpace(form.Get("user")), strings.TrimSpace(form.Get("record"))
+	page.Asked.Page, _ = strconv.Atoi(form.Get("page")) // Anything else is the first page.
 	code := http.StatusOK
-	switch {
-	case len(page.User) > longestInput || len(page.Record) > longestInput:
-		page.User, page.Record = "", ""
-		code, page.Error = http.StatusBadRequest, fmt.Sprintf("A user or record can have %d characters at most.", longestInput)
-	case page.User == "" && page.Record != "":
-		code, page.Error = http.StatusBadRequest, "Give a user too: an Id, username or email."
-	case page.User == "":
+	switch asked := page.Asked; {
+	case len(asked.User) > longestInput || len(asked.Record) > longestInput:
+		page.Asked = inspect.Query{}
+		code, page.Errors = http.StatusBadRequest, []string{"A user or record can have 2,000 characters at most."}
+	case asked.User == "" && asked.Record == "":
 	case fromAnotherSite(r):
 		// A look-up spends the org's API calls, so another site's link only fills in
 		// the form.
 	default:
-		if err := s.answer(r.Context(), &page); err != nil {
-			if page.Error = err.Error(); page.Explanation == nil {
-				code = http.StatusUnprocessableEntity
-			}
+		if found, err := s.lookUp(r.Context(), asked); err == nil {
+			page.Answer = newLookupAnswer(found)
+		} else if page.refuse(err); page.Errors != nil {
+			code = http.StatusUnprocessableEntity
 		}
 	}
 	render(w, code, "lookup.html", page)
 }
 
-func (s *server) answer(ctx context.Context, page *lookupPage) (err error) {
+func (s *server) lookUp(ctx context.Context, asked inspect.Query) (*inspect.Lookup, error) {
 	ctx, cancel := context.WithTimeout(ctx, LookupTimeout)
 	defer cancel()
 	select {
 	case s.asking <- struct{}{}:
 		defer func() { <-s.asking }()
 	case <-ctx.Done():
-		return errors.New("other look-ups are taking too long; try again")
+		return nil, errors.New("other look-ups are taking too long; try again")
 	}
-	inspector := s.Inspector()
-	if page.Record != "" {
-		if page.Explanation, err = inspector.Explain(ctx, page.User, page.Record); err != nil {
-			return err
-		}
-	}
-	if page.Tree, err = inspector.Tree(ctx, page.User, page.Record); err != nil {
-		return err
-	}
-	page.Branches = nest(page)
-	return nil
+	return s.Inspector().LookUp(ctx, asked)
 }
 
-// nest turns the tree's depth-first list into branches.
-func nest(page *lookupPage) []*branch {
-	path := []*branch{{}}
-	for _, node := range page.Tree.Nodes {
-		b := &branch{Node: node, Link: lookupURL(page.User, node.ID.String())}
-		b.Chosen = page.Explanation != nil && page.Explanation.Record.ID == node.ID
-		path = path[:min(node.Depth+1, len(path))]
-		parent := path[len(path)-1]
-		parent.Children, path = append(parent.Children, b), append(path, b)
+// refuse shows each of some joined errors, and the candidates for a name as links.
+func (p *lookupPage) refuse(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, err := range joined.Unwrap() {
+			p.refuse(err)
+		}
+		return
 	}
-	return path[0].Children
+	doubt, ok := errors.AsType[*view.Ambiguous](err)
+	if !ok {
+		p.Errors = append(p.Errors, sentence(err.Error()))
+		return
+	}
+	c := choice{Headline: sentence(doubt.Headline()), More: doubt.More}
+	for _, candidate := range doubt.Candidates {
+		asked := inspect.Query{User: p.Asked.User, Record: candidate.ID.String()}
+		if doubt.Noun == "user" {
+			asked = inspect.Query{User: candidate.ID.String(), Record: p.Asked.Record}
+		}
+		c.Options = append(c.Options, option{candidate, queryURL(asked)})
+	}
+	p.Choices = append(p.Choices, c)
+}
+
+// sentence starts a message with a capital, unless it starts with an Id or a name of the org's.
+func sentence(message string) string {
+	if strings.HasPrefix(message, "no ") || strings.HasPrefix(message, "more ") || strings.HasPrefix(message, "other ") {
+		return strings.ToUpper(message[:1]) + message[1:]
+	}
+	return message
+}
+
+func queryURL(q inspect.Query) string {
+	form := url.Values{}
+	if q.User != "" {
+		form.Set("user", q.User)
+	}
+	if q.Record != "" {
+		form.Set("record", q.Record)
+	}
+	if q.Page > 1 {
+		form.Set("page", strconv.Itoa(q.Page))
+	}
+	return "lookup?" + form.Encode()
+}
+
+func lookupStylesheet(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Content-Type", "text/css; charset=utf-8")
+	http.ServeFileFS(w, r, assets, "assets/lookup.css")
 }

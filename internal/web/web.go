@@ -6,20 +6,12 @@
 package web
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/inspect"
 )
-
-// Inspector answers the look-up. It is asked one question at a time.
-type Inspector interface {
-	Explain(ctx context.Context, user, record string) (*inspect.Explanation, error)
-	Tree(ctx context.Context, user, record string) (*inspect.Tree, error)
-}
 
 // Options ties the routes to a daemon. Its functions are called for each request,
 // so a reload takes effect at once.
@@ -47,6 +39,7 @@ func New(o Options) http.Handler {
 	guarded := http.NewServeMux()
 	guarded.HandleFunc("GET /{$}", s.overview)
 	guarded.HandleFunc("GET /lookup", s.lookup)
+	guarded.HandleFunc("GET /lookup.css", lookupStylesheet)
 	guarded.HandleFunc("GET /style.css", stylesheet)
 	guarded.Handle("GET /metrics", o.Metrics)
 	// A browser that has been given the token sends it along with any site's form.

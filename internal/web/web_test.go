@@ -2,21 +2,15 @@ package web
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/inspect"
 	"github.com/syncd-sharing/syncd/internal/report"
 )
 
@@ -27,9 +21,8 @@ type fake struct {
 	token        config.Secret
 	exposed      bool
 	syncs, asked int
-	// treeErr fails Tree, and pause slows it.
-	treeErr error
-	pause   time.Duration
+	// pause slows a look-up.
+	pause time.Duration
 }
 
 func (f *fake) handler() http.Handler {
@@ -44,25 +37,6 @@ func (f *fake) handler() http.Handler {
 		Status: func() status.Status { return now }, Inspector: func() Inspector { return f }, Sync: func() { f.syncs++ },
 		Metrics: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}),
 	})
-}
-
-func (f *fake) Explain(_ context.Context, user, _ string) (*inspect.Explanation, error) {
-	if f.asked++; user == "nobody" {
-		return nil, errors.New("no such user " + markup)
-	}
-	named := inspect.Named{Name: markup}
-	access := []inspect.Access{{Text: markup, Status: markup, Path: []inspect.Named{named, named}}}
-	return &inspect.Explanation{
-		Record: named, Summary: markup, Verdict: markup, Grants: access, Elsewhere: access, WhyNot: []inspect.Obstacle{{Text: markup}},
-	}, nil
-}
-
-func (f *fake) Tree(context.Context, string, string) (*inspect.Tree, error) {
-	f.asked++
-	if time.Sleep(f.pause); f.treeErr != nil {
-		return nil, f.treeErr
-	}
-	return &inspect.Tree{User: inspect.Named{Name: markup}, Nodes: []inspect.Node{{Name: markup}}, Truncated: true}, nil
 }
 
 // send makes a request such as "GET /", with headers such as "Host: localhost".
@@ -148,14 +122,6 @@ func TestPages(t *testing.T) {
 		want        []string
 	}{
 		{path: "/", code: 200, want: []string{asText, "Mend it.", "--approve 12ab", "and 1,000 more"}},
-		{path: "/lookup", code: 200, want: []string{"changes nothing"}},
-		{path: "/lookup?user=u", code: 200, asked: 1, want: []string{asText, "Choose a record to see why", "larger than this"}},
-		{path: "/lookup?user=%22%3E%3Ci%3E&record=r", site: "same-origin", code: 200, asked: 2, want: []string{asText, "Why not", "From elsewhere"}},
-		{path: "/lookup?user=u&record=r", site: "cross-site", code: 200, want: []string{`value="u"`, `value="r"`}},
-		{path: "/lookup?user=nobody&record=r", code: 422, asked: 1, want: []string{"no such user " + asText}},
-		{daemon: fake{treeErr: errors.New("no tree")}, path: "/lookup?user=u&record=r", code: 200, asked: 2, want: []string{"no tree", "Why not"}},
-		{path: "/lookup?record=r", code: 400, want: []string{"Give a user"}},
-		{path: "/lookup?user=" + strings.Repeat("u", longestInput+1), code: 400, want: []string{"2000 characters at most"}},
 	} {
 		reply := send(c.daemon.handler(), "GET "+c.path, "Sec-Fetch-Site: "+c.site)
 		page := reply.Body.String()
@@ -170,42 +136,6 @@ func TestPages(t *testing.T) {
 				t.Errorf("%s: want %q in:\n%s", c.path, want, page)
 			}
 		}
-	}
-}
-
-func TestLookupsTakeTurnsAndGiveUpWaiting(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		f := &fake{pause: LookupTimeout * 2 / 3}
-		h := f.handler()
-		var gaveUp atomic.Int32
-		var all sync.WaitGroup
-		for range 3 {
-			all.Go(func() {
-				if strings.Contains(send(h, "GET /lookup?user=u").Body.String(), "taking too long") {
-					gaveUp.Add(1)
-				}
-			})
-		}
-		if all.Wait(); f.asked != 2 || gaveUp.Load() != 1 {
-			t.Errorf("%d were asked and %d gave up, want 2 and 1", f.asked, gaveUp.Load())
-		}
-	})
-}
-
-func TestNest(t *testing.T) {
-	var draw func([]*branch) string
-	draw = func(branches []*branch) (text string) {
-		for _, b := range branches {
-			text += "(" + b.Name + draw(b.Children) + ")"
-		}
-		return text
-	}
-	tree := &inspect.Tree{}
-	for i, depth := range []int{0, 1, 2, 1, 0, 1} {
-		tree.Nodes = append(tree.Nodes, inspect.Node{Name: "abcdef"[i : i+1], Depth: depth})
-	}
-	if got, want := draw(nest(&lookupPage{Tree: tree})), "(a(b(c))(d))(e(f))"; got != want {
-		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

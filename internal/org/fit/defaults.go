@@ -16,12 +16,22 @@ import (
 
 // Include makes the model know how some more objects are shared.
 func (m *Model) Include(ctx context.Context, objects ...*sfclient.Object) error {
-	known := len(m.shares)
+	var added []string
 	for _, object := range objects {
+		if m.shares[object.Name] == nil {
+			added = append(added, object.Name)
+		}
 		m.shareObject(ctx, object)
 	}
-	if len(m.shares) == known || m.Schema.Err != nil {
+	if added == nil || m.Schema.Err != nil {
 		return m.Schema.Err
+	}
+	// Those of an account's children were read with the account's.
+	unread := func(name string) bool {
+		return !slices.ContainsFunc(m.sharingModels, func(row []string) bool { return row[0] == name })
+	}
+	if !slices.ContainsFunc(added, unread) {
+		return m.useDefaults(m.sharingModels)
 	}
 	return m.readDefaults(ctx)
 }
@@ -65,13 +75,18 @@ func (m *Model) readSharingModels(ctx context.Context) (rows [][]string, unreada
 // readDefaults gives the model the org defaults.
 func (m *Model) readDefaults(ctx context.Context) error {
 	rows, unreadable, err := m.readSharingModels(ctx)
-	if m.Defaults, m.sharingModels = map[string]mapping.Defaults{}, rows; err != nil {
+	if err != nil {
 		return err
 	}
 	if len(unreadable) > 0 {
 		m.Findings.warn("the user cannot read "+strings.Join(unreadable, ", ")+", so the external default there is not known and counts as Private",
 			"If it is wider, Salesforce refuses the rows of external users: then give the user Read on those objects")
 	}
+	return m.useDefaults(rows)
+}
+
+func (m *Model) useDefaults(rows [][]string) error {
+	m.Defaults, m.sharingModels = map[string]mapping.Defaults{}, rows
 	internal, external, models := map[string]config.Level{}, map[string]config.Level{}, map[string]string{}
 	for _, values := range rows {
 		r := query.Row{Values: values}

@@ -105,16 +105,32 @@ func likelyObjects(cfg *config.Config, past []mapping.Table) []string {
 		}
 	}
 	for _, table := range tables {
-		switch base, custom := strings.CutSuffix(table.Object, "__c"); {
-		case table == mapping.Members():
+		if table == mapping.Members() {
 			names = append(names, "Group")
-		case custom:
-			names = append(names, table.Object, base+"__Share")
-		default:
-			names = append(names, table.Object, base+"Share")
+		} else {
+			names = append(names, table.Object, LikelyShareObject(table.Object))
 		}
 	}
 	return names
+}
+
+// LikelyShareObject guesses the name of the object that holds another's share rows.
+func LikelyShareObject(object string) string {
+	if base, custom := strings.CutSuffix(object, "__c"); custom {
+		return base + "__Share"
+	}
+	return object + "Share"
+}
+
+// Copy gives a model that asks the org through another client, and that another goroutine may use.
+// It has the same Rules and Feeds, which no one changes once they are fitted.
+func (m *Model) Copy(client *sfclient.Client) *Model {
+	c := *m
+	c.client, c.Schema, c.Findings, c.shares = client, m.Schema.Copy(client), slices.Clone(m.Findings), map[string]*shareObject{}
+	for name, s := range m.shares {
+		c.shares[name] = new(*s)
+	}
+	return &c
 }
 
 func stepObjects(through *config.Through) (names []string) {

@@ -17,6 +17,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/syncd-sharing/syncd/config"
@@ -39,9 +40,11 @@ type Options struct {
 	// PageRows, if set, takes the place of the rows that one call reads, so that a small org can
 	// be divided into ranges as a large one is.
 	PageRows int
+	// Snapshots has the replica published for questions.
+	Snapshots bool
 }
 
-// Follower implements reconcile.Replica. Only Wrote may be called concurrently.
+// Follower implements reconcile.Replica. Only Wrote and Snapshot may be called concurrently.
 type Follower struct {
 	Options
 	client *sfclient.Client
@@ -50,11 +53,12 @@ type Follower struct {
 	// model is nil until the rules fit the org.
 	model *fit.Model
 	// rules is what fitted gave for the model.
-	rules   *mapping.Input
-	feeds   []*feed
-	tables  []*table
-	watches []*watch
-	writing sync.Mutex
+	rules     *mapping.Input
+	feeds     []*feed
+	tables    []*table
+	watches   []*watch
+	writing   sync.Mutex
+	published atomic.Pointer[Snapshot]
 
 	// polledAt and checkedAt are the org's times as of which stamps have been dealt with, by
 	// the last look of any kind and by the last check.
@@ -126,6 +130,8 @@ func (f *Follower) ReadAll(ctx context.Context, past []mapping.Table) (*reconcil
 
 // Follow implements reconcile.Replica.
 func (f *Follower) Follow(ctx context.Context, look reconcile.Look) (*reconcile.News, error) {
+	// Questions should know of a change by the time that its rows are written.
+	defer f.Publish()
 	if look.Whole {
 		f.reported = false
 	}

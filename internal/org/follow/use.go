@@ -37,6 +37,7 @@ func (f *Follower) forget() {
 	f.model, f.feeds, f.tables, f.watches, f.rules, f.next = nil, nil, nil, nil, nil, narrowing
 	f.unreported, f.revision = unreported{written: map[string]ids{}}, 0
 	f.clearNews()
+	f.published.Store(nil)
 }
 
 // use goes over to a model, and keeps of the replica what that can use.

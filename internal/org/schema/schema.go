@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -30,6 +31,11 @@ func New(client *sfclient.Client, known ...*sfclient.Object) *Schema {
 		s.objects[strings.ToLower(object.Name)] = object
 	}
 	return s
+}
+
+// Copy gives a Schema that knows the same objects, and asks through another client.
+func (s *Schema) Copy(client *sfclient.Client) *Schema {
+	return &Schema{client: client, objects: maps.Clone(s.objects), global: s.global}
 }
 
 // Load describes some objects in one call, so that Object need not ask for each. A name
@@ -197,18 +203,26 @@ func (s *Schema) Column(ctx context.Context, object *sfclient.Object, path strin
 
 // WithPrefix gives the object whose Ids start with prefix, or nil.
 func (s *Schema) WithPrefix(ctx context.Context, prefix string) *sfclient.Object {
+	if name := s.NameWithPrefix(ctx, prefix); name != "" {
+		return s.Object(ctx, name)
+	}
+	return nil
+}
+
+// NameWithPrefix gives the name of that object, or "", without describing it.
+func (s *Schema) NameWithPrefix(ctx context.Context, prefix string) string {
 	for _, object := range s.objects {
 		if object != nil && object.KeyPrefix == prefix {
-			return object
+			return object.Name
 		}
 	}
 	if name, ok := map[string]string{"001": "Account", "003": "Contact", "005": "User", "006": "Opportunity", "00G": "Group", "500": "Case"}[prefix]; ok {
-		return s.Object(ctx, name)
+		return name
 	}
 	for _, object := range s.all(ctx) {
 		if object.KeyPrefix == prefix {
-			return s.Object(ctx, object.Name)
+			return object.Name
 		}
 	}
-	return nil
+	return ""
 }

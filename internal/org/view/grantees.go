@@ -2,6 +2,7 @@ package view
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -22,56 +23,57 @@ const (
 // rule's sources may stand for. With a person, it leaves out the users who have no bearing on
 // whether that is one of them.
 func (r *Rule) Directory(ctx context.Context, rule mapping.Rule, only *Person) (in mapping.Input, err error) {
-	var users, groups, roles, territories []string
+	var users, groups, roles, territories []choice
 	var chain bool
 	for i, g := range r.Grantees {
 		ids, names := idsAndNames(valuesOf(rule, i))
+		byID, byName := choice{path: "Id", ids: ids}, []choice{{path: "DeveloperName", names: names}, {path: "Name", names: names}}
 		for _, object := range fit.GranteeObjects[g.Kind] {
-			switch byID, climbs := query.Lists("Id", ids, ""), g.Kind == config.Manager || g.Kind == config.Managers; {
+			switch climbs := g.Kind == config.Manager || g.Kind == config.Managers; {
 			case object == "Group":
-				groups = slices.Concat(groups, byID, named(names, "DeveloperName", "Name"))
+				groups = append(append(groups, byID), byName...)
 			case object == "UserRole":
-				roles = slices.Concat(roles, byID, named(names, "DeveloperName", "Name"))
+				roles = append(append(roles, byID), byName...)
 			case object == "Territory2":
-				groups, territories = append(groups, query.Lists("RelatedId", ids, "")...), append(territories, named(names, "DeveloperName", "Name")...)
+				groups, territories = append(groups, choice{path: "RelatedId", ids: ids}), append(territories, byName...)
 			case only != nil && !climbs:
 			case object == "User":
-				users, chain = slices.Concat(users, byID, named(names, "Username")), chain || climbs
+				users, chain = append(users, byID, choice{path: "Username", names: names}), chain || climbs
 			case object == "Contact":
-				users = append(users, query.Lists("ContactId", ids, "")...)
+				users = append(users, choice{path: "ContactId", ids: ids})
 			default:
-				users = append(users, query.Lists("Contact.AccountId", ids, "")...)
+				users = append(users, choice{path: "Contact.AccountId", ids: ids})
 			}
 		}
 	}
 	v := r.view
 	in.Defaults = v.model.Defaults
-	if in.Roles, err = v.model.Roles.Fetch(ctx, v.client, roles, 0); err != nil {
+	if in.Roles, err = pick(ctx, v.Reader, v.model.Roles, "", roles...); err != nil {
 		return in, err
 	}
-	more, err := v.model.Territories.Fetch(ctx, v.client, territories, 0)
+	more, err := pick(ctx, v.Reader, v.model.Territories, "", territories...)
 	if in.Roles = append(in.Roles, more...); err != nil {
 		return in, err
 	}
-	var roleIDs []mapping.ID
+	ofRoles := choice{path: "RelatedId"}
 	for _, role := range in.Roles {
-		roleIDs = append(roleIDs, role.ID)
+		ofRoles.ids = append(ofRoles.ids, role.ID)
 	}
-	if in.Groups, err = v.model.Groups.Fetch(ctx, v.client, append(groups, query.Lists("RelatedId", roleIDs, "")...), 0); err != nil {
+	if in.Groups, err = pick(ctx, v.Reader, v.model.Groups, "", append(groups, ofRoles)...); err != nil {
 		return in, err
 	}
-	in.Users, err = v.usersWhere(ctx, users, chain)
+	in.Users, err = v.usersOf(ctx, users, chain)
 	if only != nil {
-		in.Users = once(append(in.Users, only.User))
+		in.Users = once(append(slices.DeleteFunc(in.Users, func(u mapping.User) bool { return u.ID == only.ID }), only.User))
 	}
 	return in, err
 }
 
-// usersWhere can add every manager above the users that it finds.
-func (v *View) usersWhere(ctx context.Context, conditions []string, managers bool) (all []mapping.User, err error) {
+// usersOf can add every manager above the users that it finds.
+func (v *View) usersOf(ctx context.Context, choices []choice, managers bool) (all []mapping.User, err error) {
 	asked := map[mapping.ID]bool{}
-	for len(conditions) > 0 {
-		found, err := v.model.Users.Fetch(ctx, v.client, conditions, 0)
+	for len(choices) > 0 {
+		found, err := pick(ctx, v.Reader, v.model.Users, "", choices...)
 		if err != nil {
 			return nil, err
 		}
@@ -81,14 +83,34 @@ func (v *View) usersWhere(ctx context.Context, conditions []string, managers boo
 				asked[user.Manager], next = true, append(next, user.Manager)
 			}
 		}
-		all, conditions = append(all, found...), query.Lists("Id", query.Distinct(next), "")
+		if all, choices = append(all, found...), nil; next != nil {
+			choices = []choice{{path: "Id", ids: next}}
+		}
 	}
 	return once(all), nil
 }
 
-// GroupsNamed gives the groups with those developer names.
-func (v *View) GroupsNamed(ctx context.Context, names []string) ([]mapping.Group, error) {
-	return v.model.Groups.Fetch(ctx, v.client, named(names, "DeveloperName"), 0)
+// ManagedGroups gives those of the groups with some developer names that are syncd's. noted is
+// the ledger's groups.
+func (v *View) ManagedGroups(ctx context.Context, names []string, noted []mapping.ManagedGroup) ([]mapping.Group, error) {
+	groups, err := pick(ctx, v.Reader, v.model.Groups, "", choice{path: "DeveloperName", names: names})
+	byName, ours := map[string]mapping.Group{}, map[mapping.ID]bool{}
+	for _, g := range noted {
+		ours[g.ID] = true
+	}
+	for _, g := range groups {
+		if g.Managed = g.Managed || ours[g.ID]; g.Managed {
+			byName[g.DeveloperName] = g
+		}
+	}
+	// The replica learns of a group only in the look after the one that led to it.
+	slices.Sort(names)
+	for _, g := range noted {
+		if _, asked := slices.BinarySearch(names, g.DeveloperName); asked && v.replica != nil && !g.ID.IsZero() && !g.ID.IsPending() {
+			byName[g.DeveloperName] = mapping.Group{ID: g.ID, Type: "Regular", DeveloperName: g.DeveloperName, Managed: true}
+		}
+	}
+	return slices.Collect(maps.Values(byName)), err
 }
 
 // valuesOf gives all that the ith grantee's values may be looked up as.
@@ -124,12 +146,10 @@ func idsAndNames(values []string) (ids []mapping.ID, names []string) {
 	return query.Distinct(ids), slices.Compact(names)
 }
 
-// named gives conditions that find the names in any of the fields.
-func named(names []string, fields ...string) (conditions []string) {
+// named gives conditions that find the names in a field.
+func named(names []string, field string) (conditions []string) {
 	for chunk := range slices.Chunk(names, namesPerFetch) {
-		for _, name := range fields {
-			conditions = append(conditions, query.OneOf(name, chunk))
-		}
+		conditions = append(conditions, query.OneOf(field, chunk))
 	}
 	return conditions
 }

@@ -50,11 +50,21 @@ func (o *Reader) Up(ctx context.Context, h Hierarchy, known Parents, ids ...mapp
 		}
 		return nil
 	}
+	if ids = query.Distinct(ids); len(ids) == 0 {
+		return nil
+	}
+	out, err := o.outline(ctx, h)
+	if err != nil {
+		return err
+	}
 	fields := []string{"Id", h.parent}
 	for h.relationship != "" && len(fields) <= longestPath {
 		fields = append(fields, h.relationship+"."+fields[len(fields)-1])
 	}
 	for {
+		for i := range ids {
+			ids[i] = out.climb(known, ids[i])
+		}
 		ids = slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { _, ok := known[id]; return ok || id.IsValue() })
 		if len(ids) == 0 {
 			return nil
@@ -95,9 +105,7 @@ func (o *Reader) Down(ctx context.Context, h Hierarchy, known Parents, bound Des
 	reached = slices.Clone(level)
 	for depth := 0; len(level) > 0 && depth != bound.Depth && h.Walkable(); depth++ {
 		// One row more than fits shows that something is left out.
-		children, err := query.Fetch(ctx, o.client, h.Object, []string{"Id", h.parent}, query.Lists(h.parent, level, ""), max(bound.Size+1, 0), func(r *query.Row) mapping.Node {
-			return mapping.Node{ID: r.ID(0), Parent: r.ID(1)}
-		})
+		children, err := o.children(ctx, h, level, max(bound.Size+1, 0))
 		if err != nil {
 			return nil, false, err
 		}
@@ -113,4 +121,18 @@ func (o *Reader) Down(ctx context.Context, h Hierarchy, known Parents, bound Des
 		}
 	}
 	return reached, false, nil
+}
+
+func (o *Reader) children(ctx context.Context, h Hierarchy, parents []mapping.ID, limit int) (children []mapping.Node, err error) {
+	out, err := o.outline(ctx, h)
+	if err != nil {
+		return nil, err
+	}
+	if out.children == nil {
+		return query.Fetch(ctx, o.client, h.Object, []string{"Id", h.parent}, query.Lists(h.parent, parents, ""), limit, decodeNode)
+	}
+	for _, id := range parents {
+		children = append(children, out.children[id]...)
+	}
+	return children, nil
 }

@@ -3,8 +3,6 @@ package view
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/syncd-sharing/syncd/internal/org/query"
@@ -29,10 +27,15 @@ var everyoneGroups = map[string]string{
 type group struct {
 	id, related mapping.ID
 	kind, name  string
-	bosses      bool
+	// titled is set if the name is the group's own, and not its role's or territory's.
+	titled bool
+	bosses bool
 }
 
 func (g group) label() string {
+	if g.titled {
+		return g.name
+	}
 	switch g.kind {
 	case roleGroup:
 		return "role " + g.name
@@ -68,7 +71,7 @@ func (g group) isRole() bool {
 
 func (o *Reader) groupsWhere(ctx context.Context, conditions []string) ([]group, error) {
 	return query.Fetch(ctx, o.client, "Group", []string{"Id", "RelatedId", "Type", "Name", "DeveloperName", "DoesIncludeBosses"}, conditions, 0, func(r *query.Row) group {
-		return group{r.ID(0), r.ID(1), r.Text(2), cmp.Or(r.Text(3), r.Text(4)), r.Flag(5)}
+		return group{r.ID(0), r.ID(1), r.Text(2), cmp.Or(r.Text(3), r.Text(4)), r.Text(3) != "", r.Flag(5)}
 	})
 }
 
@@ -84,84 +87,29 @@ func (o *Reader) activeUsers(ctx context.Context, path string, ids []mapping.ID)
 	})
 }
 
+var memberFields = []string{"GroupId", "UserOrGroupId"}
+
+func decodeMember(r *query.Row) mapping.Key { return mapping.Key{Record: r.ID(0), Grantee: r.ID(1)} }
+
 // memberships gives GroupMember rows, with the group as the Record.
-func (o *Reader) memberships(ctx context.Context, path string, ids []mapping.ID, limit int) ([]mapping.Key, error) {
-	return query.Fetch(ctx, o.client, "GroupMember", []string{"GroupId", "UserOrGroupId"}, query.Lists(path, query.Distinct(ids), ""), limit, func(r *query.Row) mapping.Key {
-		return mapping.Key{Record: r.ID(0), Grantee: r.ID(1)}
-	})
+func (o *Reader) memberships(ctx context.Context, path string, ids []mapping.ID) ([]mapping.Key, error) {
+	return query.Fetch(ctx, o.client, "GroupMember", memberFields, query.Lists(path, query.Distinct(ids), ""), 0, decodeMember)
 }
 
-// Person is a user, and the groups through which share rows reach them.
-type Person struct {
-	mapping.User
-	// Roles is the user's role, then those above it.
-	Roles []mapping.ID
-	// Groups holds nested groups and those of roles and territories, but not managers' groups.
-	Groups map[mapping.ID]bool
-
-	// territories is the user's, and those above them.
-	territories []mapping.ID
-}
-
-// Grantees gives the user and their groups.
-func (p *Person) Grantees() []mapping.ID { return append(slices.Collect(maps.Keys(p.Groups)), p.ID) }
-
-// Person reads a user.
-func (v *View) Person(ctx context.Context, id mapping.ID) (*Person, error) {
-	users, err := v.model.Users.Fetch(ctx, v.client, query.Lists("Id", []mapping.ID{id}, ""), 0)
-	if err != nil {
-		return nil, err
-	}
-	if len(users) == 0 {
-		return nil, fmt.Errorf("no user has the Id %s", id)
-	}
-	p := &Person{User: users[0], Groups: map[mapping.ID]bool{}}
-	active, err := v.activeUsers(ctx, "Id", []mapping.ID{id})
-	if err != nil {
-		return nil, err
-	}
-	var conditions []string
-	if len(active) > 0 {
-		roles := Parents{}
-		if err := v.Up(ctx, roleHierarchy, roles, active[0].role); err != nil {
-			return nil, err
-		}
-		p.Roles = roles.Chain(active[0].role)
-		conditions = query.Lists("RelatedId", p.Roles, "")
-	}
-	if everyone, ok := everyoneGroups[p.Type]; ok {
-		conditions = append(conditions, query.OneOf("Type", []string{everyone}))
-	}
-	next, err := v.joinTerritories(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	groups, err := v.groupsWhere(ctx, conditions)
-	next = append(next, id)
-	for _, g := range groups {
-		if g.takes(p.Type, p.Roles) {
-			p.Groups[g.id], next = true, append(next, g.id)
-		}
-	}
-	for err == nil && len(next) > 0 {
-		var rows []mapping.Key
-		rows, err = v.memberships(ctx, "UserOrGroupId", next, 0)
-		next = nil
-		for _, row := range rows {
-			if !p.Groups[row.Record] {
-				p.Groups[row.Record], next = true, append(next, row.Record)
-			}
-		}
-	}
-	return p, err
+func groupsAmong(ids []mapping.ID) []mapping.ID {
+	return slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { return !id.IsGroup() })
 }
 
 // Members gives each group's active users, those of nested groups, roles and territories
 // included. It does not list whom a group of all users or a managers' group holds.
 func (o *Reader) Members(ctx context.Context, groups []mapping.ID) (map[mapping.ID][]mapping.ID, error) {
 	direct := map[mapping.ID][]mapping.ID{}
+	next, err := o.withInner(ctx, query.Distinct(groups))
+	if err != nil {
+		return nil, err
+	}
 	var users []mapping.ID
-	for next := query.Distinct(groups); len(next) > 0; {
+	for len(next) > 0 {
 		rows, err := o.directMembers(ctx, next)
 		if err != nil {
 			return nil, err
@@ -180,16 +128,47 @@ func (o *Reader) Members(ctx context.Context, groups []mapping.ID) (map[mapping.
 		}
 		next = query.Distinct(next)
 	}
-	found, err := o.activeUsers(ctx, "Id", users)
-	active := map[mapping.ID]bool{}
-	for _, user := range found {
-		active[user.id] = true
-	}
+	active, err := o.active(ctx, users)
 	members := map[mapping.ID][]mapping.ID{}
 	for _, id := range query.Distinct(groups) {
 		members[id] = slices.DeleteFunc(reachable(direct, id), func(id mapping.ID) bool { return !active[id] })
 	}
 	return members, err
+}
+
+// withInner adds the groups within some groups, where one query tells those.
+func (o *Reader) withInner(ctx context.Context, groups []mapping.ID) ([]mapping.ID, error) {
+	if len(groups) == 0 {
+		return nil, nil
+	}
+	var n *nesting
+	err := query.Together(ctx, o.client, o.outlining(roleHierarchy), func(ctx context.Context) (err error) {
+		n, err = o.nesting(ctx)
+		return err
+	})
+	for i, given := 0, len(groups); n != nil && i < given; i++ {
+		groups = append(groups, reachable(n.inner, groups[i])...)
+	}
+	return query.Distinct(groups), err
+}
+
+// active gives those of the users who are active.
+func (o *Reader) active(ctx context.Context, ids []mapping.ID) (map[mapping.ID]bool, error) {
+	active := map[mapping.ID]bool{}
+	if o.replica != nil {
+		users, err := pick(ctx, o, o.replica.Model.Users, "", choice{path: "Id", ids: ids})
+		if err != nil {
+			return nil, err
+		}
+		for _, user := range users {
+			active[user.ID] = user.Active
+		}
+	}
+	found, err := o.activeUsers(ctx, "Id", slices.DeleteFunc(ids, func(id mapping.ID) bool { _, known := active[id]; return known }))
+	for _, user := range found {
+		active[user.id] = true
+	}
+	return active, err
 }
 
 func reachable(edges map[mapping.ID][]mapping.ID, from mapping.ID) []mapping.ID {
@@ -208,19 +187,30 @@ func reachable(edges map[mapping.ID][]mapping.ID, from mapping.ID) []mapping.ID 
 // directMembers gives the groups' GroupMember rows, and the like for the users of
 // roles and territories, whose groups have none.
 func (o *Reader) directMembers(ctx context.Context, ids []mapping.ID) ([]mapping.Key, error) {
-	rows, err := o.memberships(ctx, "GroupId", ids, 0)
+	var rows, assigned, ofRoles []mapping.Key
+	var groups []group
+	err := query.Together(ctx, o.client, func(ctx context.Context) (err error) {
+		rows, err = o.memberships(ctx, "GroupId", ids)
+		return err
+	}, func(ctx context.Context) (err error) {
+		groups, err = o.groupsWhere(ctx, query.Lists("Id", ids, query.OneOf("Type", []string{roleGroup, subordinatesGroup, internalGroup, territoryGroup, subterritoriesGroup})))
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	groups, err := o.groupsWhere(ctx, query.Lists("Id", ids, query.OneOf("Type", []string{roleGroup, subordinatesGroup, internalGroup, territoryGroup, subterritoriesGroup})))
-	if err != nil {
-		return nil, err
-	}
-	assigned, err := o.territoryMembers(ctx, groups)
-	if err != nil {
-		return nil, err
-	}
-	rows, groups = append(rows, assigned...), slices.DeleteFunc(groups, group.isTerritory)
+	err = query.Together(ctx, o.client, func(ctx context.Context) (err error) {
+		assigned, err = o.territoryMembers(ctx, groups)
+		return err
+	}, func(ctx context.Context) (err error) {
+		ofRoles, err = o.roleMembers(ctx, slices.DeleteFunc(slices.Clone(groups), group.isTerritory))
+		return err
+	})
+	return slices.Concat(rows, assigned, ofRoles), err
+}
+
+// roleMembers gives the users of groups that stand for roles.
+func (o *Reader) roleMembers(ctx context.Context, groups []group) (rows []mapping.Key, err error) {
 	var tops []mapping.ID
 	for _, g := range groups {
 		tops = append(tops, g.related)
@@ -243,53 +233,4 @@ func (o *Reader) directMembers(ctx context.Context, ids []mapping.ID) ([]mapping
 		}
 	}
 	return rows, err
-}
-
-// Below gives those of the users and groups whose access the person has through
-// the role hierarchy. It looks at no more than limit members of groups.
-func (o *Reader) Below(ctx context.Context, p *Person, grantees []mapping.ID, limit int) (map[mapping.ID]bool, error) {
-	users := slices.DeleteFunc(query.Distinct(grantees), mapping.ID.IsGroup)
-	groups, err := o.groupsWhere(ctx, query.Lists("Id", slices.DeleteFunc(query.Distinct(grantees), func(id mapping.ID) bool { return !id.IsGroup() }), ""))
-	if err != nil {
-		return nil, err
-	}
-	// holds gives, for a role or a user, the grantees that stand for it.
-	holds := map[mapping.ID][]mapping.ID{}
-	var roles, open []mapping.ID
-	for _, g := range groups {
-		if g.bosses && g.isRole() {
-			holds[g.related], roles = append(holds[g.related], g.id), append(roles, g.related)
-		} else if g.bosses {
-			open = append(open, g.id)
-		}
-	}
-	for _, id := range users {
-		holds[id] = append(holds[id], id)
-	}
-	rows, err := o.memberships(ctx, "GroupId", open, limit)
-	if err != nil {
-		return nil, err
-	}
-	for _, row := range rows {
-		if !row.Grantee.IsGroup() {
-			holds[row.Grantee], users = append(holds[row.Grantee], row.Record), append(users, row.Grantee)
-		}
-	}
-	found, err := o.activeUsers(ctx, "Id", users)
-	if err != nil {
-		return nil, err
-	}
-	for _, user := range found {
-		holds[user.role], roles = append(holds[user.role], holds[user.id]...), append(roles, user.role)
-	}
-	parents, below := Parents{}, map[mapping.ID]bool{}
-	err = o.Up(ctx, roleHierarchy, parents, roles...)
-	for _, role := range query.Distinct(roles) {
-		if len(p.Roles) > 0 && slices.Index(parents.Chain(role), p.Roles[0]) > 0 {
-			for _, grantee := range holds[role] {
-				below[grantee] = true
-			}
-		}
-	}
-	return below, err
 }

@@ -3,7 +3,6 @@ package view
 import (
 	"context"
 
-	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
@@ -24,7 +23,7 @@ func (r *Rule) SourceFacts(ctx context.Context, sources []mapping.Source) (*reco
 		facts.Input.Rules = append(facts.Input.Rules, mapping.Rule{Rule: other.Rule})
 	}
 	var err error
-	if facts.SourceRows, err = r.model.SourceRows.Fetch(ctx, v.client, query.Lists("Id", ids, ""), 0); err != nil {
+	if facts.SourceRows, err = byID(ctx, v, r.model.SourceRows, ids); err != nil {
 		return nil, err
 	}
 	var groups []mapping.ID
@@ -33,6 +32,6 @@ func (r *Rule) SourceFacts(ctx context.Context, sources []mapping.Source) (*reco
 			groups = append(groups, row.Record)
 		}
 	}
-	facts.Input.Groups, err = v.model.Groups.Fetch(ctx, v.client, query.Lists("Id", query.Distinct(groups), ""), 0)
+	facts.Input.Groups, err = byID(ctx, v, v.model.Groups, groups)
 	return facts, err
 }

@@ -69,25 +69,45 @@ func (v *View) mayHold(c schema.Column, id mapping.ID) string {
 
 // cross gives the records of a step that have one of some values on one side, and the values on the other.
 func (v *View) cross(ctx context.Context, s fit.Step, values []mapping.ID, forward bool) (links []mapping.Link, next []mapping.ID, err error) {
-	column, where, asked := s.Field, s.Feed.Where, setOf(values)
+	column, asked := s.Field, setOf(values)
 	if forward {
 		column = s.Match
 	}
-	// Whether a source or a shared record passes its condition is asked apart.
-	if s.Own {
-		where = ""
-	}
-	found, err := s.Fetch(ctx, v.client, v.holding(column, values, where), 0)
+	found, err := v.linksHolding(ctx, s, column, values)
 	for _, link := range found {
-		from, to := v.valueIDs(link.Field), v.valueIDs(link.Match)
+		from, to := link.Field, link.Match
 		if forward {
 			from, to = to, from
 		}
-		if slices.ContainsFunc(from, func(id mapping.ID) bool { return asked[id] }) {
-			links, next = append(links, link), append(next, to...)
+		if holdsAny(from, asked) {
+			v.valueIDs(slices.Concat(link.Field, link.Match))
+			links, next = append(links, link), append(next, v.valueIDs(to)...)
 		}
 	}
 	return links, query.Distinct(next), err
+}
+
+// linksHolding gives at least the records of a step whose column holds one of some values.
+func (v *View) linksHolding(ctx context.Context, s fit.Step, c schema.Column, values []mapping.ID) ([]mapping.Link, error) {
+	switch rows := held(v.Reader, s.List); {
+	case len(values) == 0:
+		return nil, nil
+	case s.Own && c.Path == "Id":
+		// Whether a source or a shared record passes its condition is asked apart.
+		return byID(ctx, v, s.List, values)
+	case rows == nil && s.Own:
+		return s.Fetch(ctx, v.client, v.holding(c, values, ""), 0)
+	case rows == nil:
+		return s.Fetch(ctx, v.client, v.holding(c, values, s.Feed.Where), 0)
+	case len(c.RefersTo()) > 0:
+		return decode(s.List, chosen(s.Feed, rows, choice{path: c.Path, ids: values}))
+	default:
+		return decode(s.List, rows.All())
+	}
+}
+
+func holdsAny(values []string, asked map[mapping.ID]bool) bool {
+	return slices.ContainsFunc(values, func(value string) bool { return asked[mapping.ValueID(value)] })
 }
 
 func setOf(ids []mapping.ID) map[mapping.ID]bool {

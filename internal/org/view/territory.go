@@ -2,10 +2,8 @@ package view
 
 import (
 	"context"
-	"maps"
 	"slices"
 
-	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -42,35 +40,29 @@ func inTerritoryGroups(groups []group, assigned []mapping.Key, parents Parents) 
 	return rows
 }
 
-// joinTerritories gives a person their territories, if a rule can share with one, and returns
-// the groups of those.
-func (v *View) joinTerritories(ctx context.Context, p *Person) (joined []mapping.ID, err error) {
-	shares := slices.ContainsFunc(v.Rules, func(r *Rule) bool {
-		return slices.ContainsFunc(r.Grantees, func(g config.Grantee) bool {
-			return g.Kind == config.Territory || g.Kind == config.TerritoryAndSubordinates || g.Kind == config.UserOrGroup
-		})
-	})
-	if !shares || v.model.Schema.Object(ctx, territoryUsers) == nil {
-		return nil, v.model.Schema.Err
+// hasTerritories reports whether a rule can share with a territory, and the org has those.
+func (v *View) hasTerritories(ctx context.Context) bool {
+	return slices.ContainsFunc(v.Rules, func(r *Rule) bool { return sharesWithTerritories(r.Rule) }) && v.model.Schema.Object(ctx, territoryUsers) != nil
+}
+
+// territoriesOf gives a user's assignments, and those territories with all above them.
+func (v *View) territoriesOf(ctx context.Context, user mapping.ID) (assigned []mapping.Key, parents Parents, err error) {
+	if !v.hasTerritories(ctx) {
+		return nil, nil, v.model.Schema.Err
 	}
-	assigned, err := v.assignments(ctx, "UserId", []mapping.ID{p.ID})
+	err = query.Together(ctx, v.client, v.outlining(territoryHierarchy), func(ctx context.Context) (err error) {
+		assigned, err = v.assignments(ctx, "UserId", []mapping.ID{user})
+		return err
+	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var territories []mapping.ID
 	for _, a := range assigned {
 		territories = append(territories, a.Record)
 	}
-	parents := Parents{}
-	if err := v.Up(ctx, territoryHierarchy, parents, territories...); err != nil {
-		return nil, err
-	}
-	p.territories = query.Distinct(slices.Collect(maps.Keys(parents)))
-	groups, err := v.groupsWhere(ctx, query.Lists("RelatedId", p.territories, ""))
-	for _, row := range inTerritoryGroups(groups, assigned, parents) {
-		p.Groups[row.Record], joined = true, append(joined, row.Record)
-	}
-	return joined, err
+	parents = Parents{}
+	return assigned, parents, v.Up(ctx, territoryHierarchy, parents, territories...)
 }
 
 // territoryMembers gives the users of those groups that stand for territories.

@@ -1,4 +1,5 @@
 // Package view reads small parts of an org, to answer a question about one user or record.
+// Given a replica, it takes the rules' records from there, and picks the same ones.
 package view
 
 import (
@@ -9,10 +10,11 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/org/fit"
+	"github.com/syncd-sharing/syncd/internal/org/follow"
 	"github.com/syncd-sharing/syncd/internal/org/query"
 	"github.com/syncd-sharing/syncd/internal/org/schema"
+	"github.com/syncd-sharing/syncd/internal/replica"
 	"github.com/syncd-sharing/syncd/mapping"
-	"github.com/syncd-sharing/syncd/reconcile"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
@@ -22,11 +24,16 @@ const account = "Account"
 type Reader struct {
 	client *sfclient.Client
 	schema func() *schema.Schema
+
+	// replica is nil if all is read from the org. trees is the hierarchies that it has.
+	replica  *follow.Snapshot
+	trees    map[Hierarchy]*fit.List[mapping.Node]
+	outlines map[Hierarchy]outline
 }
 
 // NewReader gives a Reader that finds objects in the schema that a function gives.
 func NewReader(client *sfclient.Client, current func() *schema.Schema) *Reader {
-	return &Reader{client, current}
+	return &Reader{client: client, schema: current, trees: map[Hierarchy]*fit.List[mapping.Node]{}, outlines: map[Hierarchy]outline{}}
 }
 
 // View is a Reader that knows the rules.
@@ -34,6 +41,8 @@ type View struct {
 	*Reader
 	// Self is the user that syncd is logged in as.
 	Self mapping.ID
+	// URL is the org's instance.
+	URL string
 	// Tables is the tables that a pass would read.
 	Tables []mapping.Table
 	Rules  []*Rule
@@ -41,6 +50,8 @@ type View struct {
 	model *fit.Model
 	// values has the text of the values that have been read.
 	values map[mapping.ID]string
+	// fetched is rows of the rules' lists that have been read from the org.
+	fetched map[fetchedKey]replica.Record
 }
 
 // New runs the blocking checks of a pass, and reads no record.
@@ -58,9 +69,18 @@ func New(ctx context.Context, client *sfclient.Client, cfg *config.Config, past 
 	if err := m.Findings.Blocking(); err != nil {
 		return nil, err
 	}
-	v := &View{Reader: NewReader(client, func() *schema.Schema { return m.Schema }), Self: m.Self, Tables: m.Tables, model: m, values: map[mapping.ID]string{}}
 	for i, r := range m.Rules {
 		r.Paused = cfg.Rules[i].Paused
+	}
+	return newView(ctx, client, m)
+}
+
+func newView(ctx context.Context, client *sfclient.Client, m *fit.Model) (*View, error) {
+	v := &View{
+		Reader: NewReader(client, func() *schema.Schema { return m.Schema }), Self: m.Self, URL: m.URL, Tables: m.Tables,
+		model: m, values: map[mapping.ID]string{}, fetched: map[fetchedKey]replica.Record{},
+	}
+	for _, r := range m.Rules {
 		rule, err := v.rule(ctx, r)
 		if err != nil {
 			return nil, err
@@ -83,6 +103,8 @@ type Record struct {
 	FollowsParent bool
 	// External is as in a mapping.Record.
 	External bool
+	// Private is set on a private opportunity.
+	Private bool
 }
 
 // Record reads a record of any object, whether or not a rule shares it.
@@ -100,9 +122,9 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 	fields := query.Fields{"Id"}
 	optional := func(name string) int { return fields.Add(name, schema.Field(object, name) != nil) }
 	owner, parent, person := optional("OwnerId"), optional("AccountId"), optional("IsPersonAccount")
-	userType := fields.Add("UserType", object.Name == "User")
+	userType, private := fields.Add("UserType", object.Name == "User"), optional("IsPrivate")
 	found, err := query.Fetch(ctx, v.client, object.Name, fields, []string{query.In("Id", []mapping.ID{id})}, 0, func(r *query.Row) Record {
-		return Record{id, r.ID(owner), object.Name, r.ID(parent), object.Name == "Contact" && r.Flag(person), fit.IsExternal(r.Text(userType))}
+		return Record{id, r.ID(owner), object.Name, r.ID(parent), object.Name == "Contact" && r.Flag(person), fit.IsExternal(r.Text(userType)), r.Flag(private)}
 	})
 	if err != nil {
 		return Record{}, err
@@ -117,58 +139,25 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 		}
 	}
 	err = v.model.Include(ctx, objects...)
+	record.Private = record.Private && v.model.CanBePrivate(object.Name)
 	record.FollowsParent = record.FollowsParent || v.model.FollowsParent(object.Name)
 	return record, err
-}
-
-// ShareRow is a share row of any cause. Its Reason is the RowCause.
-type ShareRow struct {
-	mapping.Table
-	reconcile.Row
-}
-
-// ShareQuery picks the share rows of one object. A zero Record stands for any,
-// nil Grantees for anyone, and a zero Limit for no limit.
-type ShareQuery struct {
-	Object   string
-	Record   mapping.ID
-	Grantees []mapping.ID
-	Limit    int
-}
-
-// ShareRows gives none for an object that has no share rows.
-func (v *View) ShareRows(ctx context.Context, q ShareQuery) ([]ShareRow, error) {
-	if !v.model.HasShares(q.Object) {
-		return nil, nil
-	}
-	l := v.model.Layout(mapping.Table{Object: q.Object})
-	fields := query.Fields{"Id", l.Record, "UserOrGroupId", "RowCause", "LastModifiedById"}
-	var levels [4]int
-	for i, name := range l.Levels {
-		levels[i] = fields.Add(name, name != "")
-	}
-	conditions := []string{""}
-	if !q.Record.IsZero() {
-		conditions[0] = query.In(l.Record, []mapping.ID{q.Record})
-	}
-	if q.Grantees != nil {
-		conditions = query.Lists("UserOrGroupId", query.Distinct(q.Grantees), conditions[0])
-	}
-	return query.Fetch(ctx, v.client, l.Object, fields, conditions, q.Limit, func(r *query.Row) ShareRow {
-		return ShareRow{mapping.Table{Object: q.Object, Reason: r.Text(3)}, reconcile.Row{
-			ID: r.ID(0), Key: mapping.Key{Record: r.ID(1), Grantee: r.ID(2)}, ModifiedBy: r.ID(4), Owner: r.Text(3) == "Owner",
-			Levels: r.Levels(levels),
-		}}
-	})
 }
 
 // Names is Reader.Names, and also names values, and the groups that stand for roles, which have
 // no name of their own.
 func (v *View) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string {
-	names := v.Reader.Names(ctx, ids)
+	var names map[mapping.ID]string
+	var groups []group
+	// An answer is still of use with Ids alone.
+	_ = query.Together(ctx, v.client, func(ctx context.Context) error {
+		names = v.Reader.Names(ctx, slices.DeleteFunc(slices.Clone(ids), mapping.ID.IsGroup))
+		return nil
+	}, func(ctx context.Context) (err error) {
+		groups, err = v.groupsWhere(ctx, query.Lists("Id", groupsAmong(ids), ""))
+		return err
+	})
 	maps.Copy(names, v.values)
-	nameless := slices.DeleteFunc(query.Distinct(ids), func(id mapping.ID) bool { return !id.IsGroup() || names[id] != "" })
-	groups, _ := v.groupsWhere(ctx, query.Lists("Id", nameless, "")) // An answer is still of use with Ids alone.
 	for _, g := range groups {
 		names[g.id] = g.label()
 	}
