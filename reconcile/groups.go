@@ -143,16 +143,23 @@ func (p *pass) followGroups(w work, created map[mapping.ID]mapping.ID) {
 	if change.Put.Groups == nil && change.Removed.Groups == nil {
 		return
 	}
-	// The rows in scope were written with the new Ids already.
-	done := backlog.Keys{}
-	for table, keys := range p.scope {
-		keys = slices.Clone(keys)
-		for i, key := range keys {
-			keys[i] = mapping.Key{Record: cmp.Or(created[key.Record], key.Record), Grantee: cmp.Or(created[key.Grantee], key.Grantee)}
+	// The rows in scope were written with the new Ids already, unless they are held.
+	held, done := map[mapping.Key]bool{}, map[mapping.Table][]mapping.Key{}
+	for _, c := range diff.Changes(w.plans) {
+		if c.Status == Held && !diff.PendingGroup(c).IsZero() {
+			held[c.Key] = true
 		}
-		done.Add(table, keys...)
 	}
+	for table, keys := range p.scope {
+		for _, key := range keys {
+			if !held[key] {
+				done[table] = append(done[table], key, mapping.Key{Record: cmp.Or(created[key.Record], key.Record), Grantee: cmp.Or(created[key.Grantee], key.Grantee)})
+			}
+		}
+	}
+	written := backlog.Keys{}
+	written.AddAll(done)
 	for table, keys := range p.wanted.Update(change) {
-		p.dirty.Add(table, slices.DeleteFunc(keys, func(key mapping.Key) bool { return p.scope.Has(table, key) || done.Has(table, key) })...)
+		p.dirty.Add(table, slices.DeleteFunc(keys, func(key mapping.Key) bool { return written.Has(table, key) })...)
 	}
 }

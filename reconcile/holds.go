@@ -44,7 +44,7 @@ func (p *pass) check(w work) (gate.Checked, error) {
 func (p *pass) accept(w work) {
 	p.census, p.notes.Gate, p.result.Digest = w.census, w.checked.State, w.checked.Digest
 	p.result.Holds, p.result.Hold = holdsOf(w.checked, p.DryRun)
-	if p.DryRun || p.result.Hold != nil {
+	if p.DryRun || p.result.Hold != nil || p.Plan != nil {
 		p.result.Members = p.members()
 	}
 	if !p.DryRun {

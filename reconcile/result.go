@@ -51,7 +51,7 @@ type Result struct {
 	Hold  *Hold
 	// Approvals is those that this pass has acted on.
 	Approvals []Approval
-	// Members has the managed groups by Id, for a dry run and while anything is held.
+	// Members has the managed groups by Id: for a dry run, with a Plan, and while anything is held.
 	Members map[mapping.ID]Members
 	// RuleRows counts, for a Patient pass, the rows that each rule wants.
 	RuleRows map[string]int

@@ -12,7 +12,8 @@ import (
 // recently is how long before a hold a grant counts as just made. It spans a long weekend.
 const recently = 4 * 24 * time.Hour
 
-// TakeBack says that most of a hold only undoes grants of one recent pass.
+// TakeBack says that most of a hold undoes most of the grants of one recent pass. A smaller part
+// of a first load is no sign that those grants were the mistake.
 type TakeBack struct {
 	// Rows would be as they were before that pass, which made so many Grants in all.
 	Rows   int `json:"rows"`
@@ -84,10 +85,10 @@ func (u undoing) add(e ledger.Event) error {
 	return nil
 }
 
-// most gives the pass whose grants are more than half of so many rows, or nil.
+// most gives the pass that a hold of so many rows takes back, or nil.
 func (u undoing) most(rows int) *TakeBack {
 	for _, t := range u.passes {
-		if 2*t.Rows > rows {
+		if 2*t.Rows > max(rows, t.Grants) {
 			return &t
 		}
 	}

@@ -3,6 +3,7 @@ package excerpt
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -226,6 +227,9 @@ func TestUpdatesEndWhereAWholeDerivationDoes(t *testing.T) {
 				if got := slices.Collect(wanted.Shares(table)); !slices.Equal(got, want) {
 					t.Fatalf("seed %d, step %d: %v has %v, want %v", seed, step, table, got, want)
 				}
+			}
+			if got, want := wanted.RuleRows(), New(w.in, after).RuleRows(); !maps.Equal(got, want) {
+				t.Fatalf("seed %d, step %d: the rules have %v rows, want %v", seed, step, got, want)
 			}
 			// A value's label may be in any of the spellings that sources have.
 			if !slices.EqualFunc(wanted.Groups, after.Groups, func(a, b mapping.ManagedGroup) bool { a.Value = b.Value; return a == b }) {

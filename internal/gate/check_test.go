@@ -2,6 +2,7 @@ package gate_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -133,5 +134,34 @@ func TestNextBackoffs(t *testing.T) {
 		if got := gate.NextBackoffs([]gate.Backoff{before}, plans, noon, func(mapping.Table, mapping.Key) bool { return !c.skips }); !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
 		}
+	}
+}
+
+func TestEachKindIsHeldAndApprovedApart(t *testing.T) {
+	rows := []string{"Asia ann E>", "France ann RE>ER", "World ann >R"}
+	run := func(before gate.State, approve string) (gate.Checked, *diff.Plan, error) {
+		plan := difftest.Plan(manual, rows...)
+		in := gate.Input{Now: noon, Limits: config.Safety{MaxGrants: new(0)}, Approve: approve, Approver: "ann"}
+		checked, err := gate.Check(before, in, gate.Changes{Plans: []*diff.Plan{plan}})
+		return checked, plan, err
+	}
+	held, plan, _ := run(gate.State{}, "")
+	wantStates(t, plan, "Asia ann E> held, World ann >R held, France ann RE>ER held")
+	revocations, grants := held.Holds[0].Digest, held.Holds[1].Digest
+	if held.Digest != revocations+grants || gate.OnlyGrants(held.Digest) || !gate.OnlyGrants(grants) {
+		t.Errorf("the digests are %s, %s and %s", revocations, grants, held.Digest)
+	}
+	for digest, want := range map[string]string{
+		revocations: "Asia ann E> planned, World ann >R held, France ann RE>ER held, France ann RE>RR planned",
+		grants:      "Asia ann E> held, World ann >R planned, France ann RE>ER held, France ann RE>EE planned",
+		held.Digest: "Asia ann E> planned, World ann >R planned, France ann RE>ER planned",
+	} {
+		checked, plan, err := run(held.State, digest)
+		if wantStates(t, plan, want); err != nil || len(checked.State.Approvals) != len(digest)/len(grants) || checked.State.Approvals[0].By != "ann" {
+			t.Errorf("%s: %v, with the approvals %v", digest, err, checked.State.Approvals)
+		}
+	}
+	if _, _, err := run(held.State, "g000000000000000"); err == nil || !strings.Contains(err.Error(), grants) {
+		t.Errorf("a wrong digest gives %v", err)
 	}
 }

@@ -73,6 +73,19 @@ func ours(n int) func(*Input)                { return func(in *Input) { in.Ours[
 func percent(n int) func(*Input)             { return func(in *Input) { in.Limits.MaxRevokePercent = n } }
 func most(n int) func(*Input)                { return func(in *Input) { in.Limits.MaxRevokes = n } }
 
+// grants makes the changes grants, with those limits.
+func grants(percent, rows int) func(*Input) {
+	return func(in *Input) { in.Kind, in.Limits.MaxGrantPercent, in.Limits.MaxGrants = Grants, &percent, &rows }
+}
+
+func all(edits ...func(*Input)) func(*Input) {
+	return func(in *Input) {
+		for _, edit := range edits {
+			edit(in)
+		}
+	}
+}
+
 func input(lists ...[]Candidate) Input {
 	in := Input{
 		Org: id("00D", 1), Now: start, Due: slices.Concat(lists...), Ours: map[string]int{"Account": 1000, "Case": 5000},
@@ -94,6 +107,30 @@ func decide(t *testing.T, before Guard, in Input) Decision {
 func TestDecide(t *testing.T) {
 	mass, held := rows(0, 400), step{due: due(rows(0, 400)), want: "0 [400]"}
 	for name, steps := range map[string][]step{
+		"grants reach their percent limit": {{due: due(rows(0, 2000, lowered)), with: grants(200, -1), want: "2000 []"}},
+		"grants pass it":                   {{due: due(rows(0, 2001, lowered)), with: grants(200, -1), want: "0 [2001]"}},
+		"a first load has only max_grants": {
+			{due: due(rows(0, 500, lowered)), with: all(ours(0), grants(50, 500)), want: "500 []"}, {due: due(rows(500, 501, lowered)), with: all(ours(0), grants(50, 500)), want: "0 [501]"},
+		},
+		"a slow mass grant is held against the rows that there were": {
+			{due: due(rows(0, 300, lowered)), with: all(daemon, grants(50, -1)), want: "300 []"},
+			{due: due(rows(300, 201, lowered)), with: all(daemon, ours(1300), grants(50, -1)), want: "0 [201]"},
+		},
+		"a newcomer passes a hold of grants": {
+			{due: due(rows(0, 600, lowered)), with: grants(50, -1), want: "0 [600]"},
+			{due: due(rows(0, 600, lowered), rows(700, 90, lowered, from(1))), with: grants(50, -1), want: "90 [600]"},
+		},
+		"a hold of grants ends with their limits": {
+			{due: due(rows(0, 600, lowered)), with: grants(50, -1), want: "0 [600]"}, {due: due(rows(0, 600, lowered)), with: grants(-1, -1), want: "600 []"},
+		},
+		"an approved grant counts again if it comes to give more": {
+			{due: due(rows(0, 6, lowered)), with: grants(-1, 5), want: "0 [6]"}, {due: due(rows(0, 6, lowered)), with: grants(-1, 5), approve: 1, stuck: true, want: "6 []"},
+			{due: due(rows(0, 6, func(c *Candidate) { c.To.Record = config.Edit })), with: grants(-1, 5), want: "0 [6]"},
+		},
+		"approved grants stay so while they are queued": {
+			{due: due(rows(0, 20, lowered)), with: grants(-1, 5), want: "0 [20]"}, {due: due(rows(0, 20, lowered)), with: grants(-1, 5), approve: 1, stuck: true, want: "20 []"},
+			{with: all(grants(-1, 5), func(in *Input) { in.Partial = true }), want: "0 []"}, {due: due(rows(10, 10, lowered)), with: grants(-1, 5), want: "10 []"},
+		},
 		"the percent limit is reached":        {{due: due(rows(0, 300)), want: "300 []"}},
 		"the percent limit is passed":         {{due: due(rows(0, 150), rows(150, 151, lowered)), want: "0 [301]"}},
 		"few rows have no percent limit":      {{due: due(rows(0, 100)), with: ours(100), want: "100 []"}},

@@ -38,7 +38,10 @@ type head struct {
 func Fingerprint(cfg *config.Config) string {
 	rules := slices.Clone(cfg.Rules)
 	for i := range rules {
-		rules[i].Line, rules[i].KeyLines = 0, nil
+		rules[i].Line, rules[i].KeyLines, rules[i].Share = 0, nil, slices.Clone(rules[i].Share)
+		for j := range rules[i].Share {
+			rules[i].Share[j].Line = 0
+		}
 	}
 	slices.SortFunc(rules, func(a, b config.Rule) int { return cmp.Compare(a.Name, b.Name) })
 	hash := sha256.New()

@@ -31,6 +31,11 @@ type report struct {
 	// digest is the pass's, and holds is each hold's, oldest first.
 	digest string
 	holds  []string
+	// heldGrants and grantHolds are the same for grants. changes is all, with their keys.
+	heldGrants map[key]levels
+	grantHolds []string
+	changes    []reconcile.PlanChange
+	keys       []key
 }
 
 func levelsOf(l mapping.Levels) levels { return levels{l.Record, l.Contact, l.Case, l.Opportunity} }
@@ -39,10 +44,7 @@ func (w *world) readResult(result *reconcile.Result) *report {
 	r := &report{
 		poll: result.Poll, held: map[key]levels{}, passed: map[key]levels{}, open: map[key]levels{}, failed: map[key]bool{},
 		halted: result.Halt != nil, success: result.Halt == nil && len(result.Strays) == 0, digest: result.Digest,
-		skipped: map[key]bool{}, unfinished: result.Unfinished, loading: result.Loading, next: result.Next,
-	}
-	for _, h := range result.Holds {
-		r.holds = append(r.holds, h.Digest)
+		skipped: map[key]bool{}, heldGrants: map[key]levels{}, unfinished: result.Unfinished, loading: result.Loading, next: result.Next,
 	}
 	fails := func(s reconcile.Status) bool { return s == reconcile.Failed || s == reconcile.Deferred }
 	unborn := map[mapping.ID]string{}
@@ -52,7 +54,21 @@ func (w *world) readResult(result *reconcile.Result) *report {
 			r.failedGroups = append(r.failedGroups, g.DeveloperName)
 		}
 	}
-	name := func(id mapping.ID) string { return cmp.Or(unborn[id], w.groupNames[id.String()], id.String()) }
+	name := func(id mapping.ID) string {
+		return cmp.Or(unborn[id], result.Members[id].DeveloperName, w.groupNames[id.String()], id.String())
+	}
+	for _, h := range result.Holds {
+		if h.Grants == 0 {
+			r.holds = append(r.holds, h.Digest)
+			continue
+		}
+		r.grantHolds, r.success = append(r.grantHolds, h.Digest), false
+		for _, table := range h.Tables {
+			for _, c := range table.Changes {
+				r.heldGrants[key{table.Object, name(c.Record), name(c.Grantee), table.Reason}] = levelsOf(c.To)
+			}
+		}
+	}
 	for _, table := range result.Tables {
 		for _, c := range table.Changes {
 			k, to := key{table.Object, name(c.Record), name(c.Grantee), table.Reason}, levelsOf(c.To)
@@ -65,10 +81,13 @@ func (w *world) readResult(result *reconcile.Result) *report {
 			if r.skipped[k] = r.skipped[k] || c.Status == reconcile.Skipped; c.Status == reconcile.Planned {
 				r.planned = append(r.planned, k)
 			}
+			r.changes, r.keys = append(r.changes, reconcile.PlanChange{Table: table.Table, Key: c.Key, From: c.Seen, To: c.To}), append(r.keys, k)
 			w.refused = w.refused || c.Status == reconcile.Failed || c.Status == reconcile.Skipped
 			// A row's later changes stand in for its first.
 			switch _, seen := r.passed[k]; {
 			case seen || to.covers(levelsOf(c.Seen)):
+			case c.Status == reconcile.Held && r.holds == nil:
+				r.failed[k] = true // Only its raise is held.
 			case c.Status == reconcile.Held:
 				r.held[k] = to
 			case c.Status == reconcile.Done:

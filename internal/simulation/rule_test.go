@@ -163,6 +163,9 @@ func (w *world) configFile(url string) []byte {
 	if w.limits.rows >= 0 {
 		safety["max_revokes"] = w.limits.rows
 	}
+	if w.maxGrants != nil {
+		safety["max_grants"] = *w.maxGrants
+	}
 	limits := object{"write": w.write, "concurrency": w.concurrency}
 	if w.batch > 0 {
 		limits["batch"] = w.batch

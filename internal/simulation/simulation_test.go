@@ -38,6 +38,8 @@ func simulation(seed uint64) error {
 	switch {
 	case large:
 		return playLarge(d, s, (*world).operateLarge)
+	case seed%10 == 8 || seed%10 == 9:
+		return play(d, s, (*world).reviewGrants)
 	case d.oneIn(3):
 		if d.oneIn(5) {
 			s.quirks = append(s.quirks, pick(d, auditOnlyQuirks...))
@@ -78,6 +80,10 @@ func TestSimulationCatchesOrphansWithoutIntents(t *testing.T) {
 
 func TestSimulationCatchesAGuardWithoutMemory(t *testing.T) {
 	catches(t, (*world).operate, 34, unapproved, func(s *setup) { s.noGate = true })
+}
+
+func TestSimulationCatchesAGrantGuardWithoutMemory(t *testing.T) {
+	catches(t, (*world).reviewGrants, 2, unapprovedGrant, func(s *setup) { s.noGate = true })
 }
 
 func TestSimulationCatchesRowsClaimedByLooking(t *testing.T) {

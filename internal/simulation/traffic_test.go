@@ -156,6 +156,7 @@ func (w *world) written(single bool) {
 		case k.object != members:
 			w.checkPerson(k, old, now)
 		}
+		w.checkRaised(k, old, now)
 		if w.checkSeen(k, old, now); !now.levels.covers(old.levels) {
 			w.checkLowered(k, now.levels)
 		}

@@ -114,6 +114,7 @@ type world struct {
 	sight sight
 	ownership
 	guard
+	grantGuard
 
 	current *attempt
 	syncd   *process
