@@ -148,6 +148,7 @@ func (b *Backlog) Open() iter.Seq2[mapping.Table, *diff.Change] {
 // Carry adds copies of a table's open changes to a plan that has not read their rows.
 func (b *Backlog) Carry(plan *diff.Plan) {
 	open := b.of(plan.Table).open
+	plan.Changes = slices.Grow(plan.Changes, len(open))
 	for _, c := range open {
 		if c.Status == diff.Queued {
 			plan.Changes = append(plan.Changes, new(*c))

@@ -93,21 +93,10 @@ func Check(before State, in Input, changes Changes) (checked Checked, err error)
 
 // input completes the input for its kind.
 func (cs Changes) input(in Input, before Guard) (Input, []Item) {
-	var items []Item
-	for plan, c := range diff.Changes(cs.Plans) {
-		switch {
-		case diff.IsSubstitute(c):
-		case in.Kind == Revocations && c.Revokes():
-			items = append(items, Item{plan, c, c.Key})
-		case in.Kind == Grants && diff.Grants(c):
-			items = append(items, Item{plan, c, cs.Managed.Lasting(plan.Table, c.Key)})
-		}
-	}
+	items := cs.items(in.Kind)
 	candidate := cs.revocation(cs.lastMembers())
 	if in.Kind == Grants {
-		if candidate = cs.grant; len(cs.Managed) > 0 {
-			slices.SortFunc(items, func(a, b Item) int { return a.compare(Change{Table: b.Plan.Table, Key: b.key}) })
-		}
+		candidate = cs.grant
 		// What is on its way is as good as ours, or a first load would hold whatever follows it.
 		in.Ours, in.Partial = counter(in.Ours).plus(cs.Queued), len(cs.Queued) > 0 || cs.Unverified
 		in.NoRevoke, in.Suspended = false, nil
@@ -125,6 +114,28 @@ func (cs Changes) input(in Input, before Guard) (Input, []Item) {
 		slices.SortFunc(in.Suspended, Change.Compare)
 	}
 	return in, items
+}
+
+// items gives the changes of a kind, sorted.
+func (cs Changes) items(kind Kind) []Item {
+	n := 0
+	for _, c := range diff.Changes(cs.Plans) {
+		if kind.has(c) {
+			n++
+		}
+	}
+	items, renamed := make([]Item, 0, n), kind == Grants && len(cs.Managed) > 0
+	for plan, c := range diff.Changes(cs.Plans) {
+		if kind.has(c) && renamed {
+			items = append(items, Item{plan, c, cs.Managed.Lasting(plan.Table, c.Key)})
+		} else if kind.has(c) {
+			items = append(items, Item{plan, c, c.Key})
+		}
+	}
+	if renamed {
+		slices.SortFunc(items, func(a, b Item) int { return a.compare(Change{Table: b.Plan.Table, Key: b.key}) })
+	}
+	return items
 }
 
 func (cs Changes) revocation(lastMembers map[mapping.ID]mapping.ID) func(Item) Candidate {

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"github.com/syncd-sharing/syncd/config"
+	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
@@ -18,6 +19,10 @@ const (
 var Kinds = [...]Kind{Revocations, Grants}
 
 func (k Kind) String() string { return [...]string{"revocations", "grants"}[k] }
+
+func (k Kind) has(c *diff.Change) bool {
+	return !diff.IsSubstitute(c) && ((k == Revocations && c.Revokes()) || (k == Grants && diff.Grants(c)))
+}
 
 // Limits bounds the changes of one kind. A negative number is no limit.
 type Limits struct{ Percent, Rows int }

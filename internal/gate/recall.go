@@ -6,15 +6,20 @@ import "slices"
 func (g *gate) recall(before Guard) (fresh []int) {
 	judged := make([]bool, len(g.Due))
 	// find gives a change's index if its row is due, and whether it is still that change.
+	next := 0
 	find := func(c Change) (i int, due, same bool) {
-		i, due = slices.BinarySearchFunc(g.Due, c, func(r Candidate, c Change) int { return r.Compare(c) })
+		// In a large set, most changes follow the last.
+		if i, due = next, next < len(g.Due) && g.Due[next].Compare(c) == 0; !due {
+			i, due = slices.BinarySearchFunc(g.Due, c, func(r Candidate, c Change) int { return r.Compare(c) })
+		}
+		next = i + 1
 		if same = due && !judged[i] && g.Kind.within(g.Due[i].To, c.To); same {
 			judged[i] = true
 		}
 		return i, due, same
 	}
 	for _, stored := range before.Holds {
-		h, deeper := &hold{Hold: stored}, false
+		h, deeper := &hold{Hold: stored, due: make([]int, 0, len(stored.Changes))}, false
 		if stored.Digest == "" {
 			// If the limits do not account for it, nothing says how far they must be raised.
 			counts, _ := g.excess(g.count(g.all()), nil, 1)
@@ -74,12 +79,16 @@ func (g *gate) state() Guard {
 		kept := h.Hold
 		if len(h.due)+len(h.suspended) < len(h.Changes) {
 			// The stored changes stay as they were reviewed, even where less is now due.
-			stay := append(g.changes(h.due), h.suspended...)
-			slices.SortFunc(stay, Change.Compare)
-			kept.Changes = slices.DeleteFunc(slices.Clone(h.Changes), func(c Change) bool {
-				_, found := slices.BinarySearchFunc(stay, c, Change.Compare)
-				return !found
-			})
+			due, suspended := h.due, h.suspended
+			kept.Changes = make([]Change, 0, len(due)+len(suspended))
+			for _, c := range h.Changes {
+				switch {
+				case len(due) > 0 && g.Due[due[0]].Compare(c) == 0:
+					kept.Changes, due = append(kept.Changes, c), due[1:]
+				case len(suspended) > 0 && suspended[0] == c:
+					kept.Changes, suspended = append(kept.Changes, c), suspended[1:]
+				}
+			}
 		}
 		if len(kept.Changes) > 0 {
 			s.Holds = append(s.Holds, kept)

@@ -153,7 +153,7 @@ func (b *batch) saveChanges(id setID, changes []gate.Change) {
 	b.exec("DELETE FROM set_changes WHERE change_set = ?", int64(id))
 	for len(changes) > 0 {
 		table, n := changes[0].Table, 0
-		var packed []byte
+		packed := make([]byte, 0, min(len(changes), changesPerValue)*changeLength)
 		for ; n < min(len(changes), changesPerValue) && changes[n].Table == table; n++ {
 			packed, _ = changes[n].Record.AppendBinary(packed) // It cannot fail.
 			packed, _ = changes[n].Grantee.AppendBinary(packed)
