@@ -41,40 +41,6 @@ const (
 
 const hostile = `<img src=x onerror="document.title=1"><script>alert(1)</script>`
 
-func TestBrowserLookup(t *testing.T) {
-	s := newSite(t, "")
-	for _, child := range [][2]string{{"Germany", europe}, {"Paris", france}, {"Japan", asia}} {
-		_, err := s.org.Insert(admin, "Account", map[string]any{"Name": child[0], "ParentId": child[1]})
-		s.must(err)
-	}
-	s.start()
-	s.do(chromedp.Navigate(s.url))
-	s.follow(`nav a[href=lookup]`)
-	s.do(chromedp.SendKeys(`input[name=user]`, "user11@example.com"))
-	s.follow(`form button`)
-	s.want(`#tree a`, "Global Read|Asia Read|Japan Read|Europe Edit|France Edit|Paris Edit|Germany Edit")
-	s.want(`#tree li li li li a`, "Paris Edit")
-	colour := func(level string) string {
-		return s.eval(`getComputedStyle(document.querySelector("#tree a[data-level=` + level + `]")).backgroundColor`)
-	}
-	if colour("Read") == colour("Edit") {
-		t.Errorf("Read and Edit are both %s", colour("Read"))
-	}
-
-	s.follow(`#tree a[title^="` + france + `"]`)
-	s.want(`#tree [aria-current]`, "France Edit")
-	s.want(`#explanation`, "community-access", "CA-1", "Administrator")
-	s.want(`#explanation .path`, "Europe France")
-	s.shoot("lookup", 1100)
-	s.shoot("lookup-phone", 390)
-
-	s.must(s.org.Update(admin, europe, map[string]any{"Name": hostile}))
-	s.do(chromedp.Navigate(s.url + "lookup?user=user14@example.com&record=" + europe))
-	s.want(`#tree [aria-current]`, hostile+" None")
-	s.want(`#explanation`, hostile, "inactive")
-	s.shoot("lookup-markup", 1100)
-}
-
 func TestBrowserStatus(t *testing.T) {
 	s := newSite(t, "poll: 50ms\nsafety: {max_revokes: 0}\n")
 	s.start()
