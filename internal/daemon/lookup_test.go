@@ -27,7 +27,7 @@ func TestALookupListsHeldRows(t *testing.T) {
 		if calls = w.org.Calls() - calls; calls > 10 {
 			t.Errorf("the look-up took %d calls", calls)
 		}
-		wantText(t, page, "456 records", "Left over: 456.", "approval</a>: 456.", "Page 1 of 10", "as of 1 Jan 10:00:10 JST")
+		wantText(t, page, "456 records", "Left over: 456 shares.", "approval</a>: 456.", "Page 1 of 10", "as of 1 Jan 10:00:10 JST")
 		for _, n := range strings.Fields("1 2 3 4 5 6 7 8 9 10") {
 			marked += strings.Count(w.call("GET /lookup?user=User+4&page="+n, "", http.StatusOK), "Removal held")
 		}

@@ -24,9 +24,15 @@ func eachRecipe(t *testing.T, test func(t *testing.T, dir string)) {
 	}
 }
 
-// subjects gives the users, and the first few records of each object that is shared or comes with an account.
+// subjects gives the users, and the first few records of each object that is shared,
+// comes with an account or is a custom source.
 func (w *world) subjects(most int) (users, records []string) {
-	objects := []string{"Case", "Opportunity"}
+	objects := []string{"Case", "Opportunity", "Contact"}
+	for _, rule := range w.engine.Config.Rules {
+		if strings.HasSuffix(rule.From, "__c") {
+			objects = append(objects, rule.From)
+		}
+	}
 	for _, table := range w.daemon.Org.Model().Tables {
 		if table != mapping.Members() {
 			objects = append(objects, table.Object)
@@ -77,7 +83,7 @@ func TestLookupsAgreeWithTheCommands(t *testing.T) {
 	eachRecipe(t, func(t *testing.T, dir string) {
 		w := newWorld(t, dir)
 		w.scheduledPass()
-		users, records := w.subjects(10)
+		users, records := w.subjects(5)
 		for _, user := range append(users, "") {
 			for _, record := range append(records, "") {
 				if user+record != "" {
@@ -149,7 +155,7 @@ func TestALookupCostsTenCallsAtMost(t *testing.T) {
 	eachRecipe(t, func(t *testing.T, dir string) {
 		w := worldOf(t, enlarged(must(os.ReadFile(filepath.Join(dir, "org.json")))), must(os.ReadFile(filepath.Join(dir, "syncd.yaml"))))
 		w.scheduledPass()
-		users, records := w.subjects(3)
+		users, records := w.subjects(2)
 		deepest, _ := w.engine.Client.Lookup(t.Context(), "SELECT Id FROM Account WHERE Name = 'Branch 1899'", "Id")
 		records = append(records, slices.Concat(deepest...)...)
 		// A part of a name costs most, since the whole name is tried first.

@@ -94,16 +94,12 @@ func TestBrowserLookupByKeyboard(t *testing.T) {
 	s.enter("")
 	s.want(`#list`, "What User 12", "2,00", "Page 1 of 41")
 
-	// User 11 loses both roles, which is held.
-	for _, role := range []string{"a01000000000002", "a01000000000001"} {
-		s.must(s.org.Update(admin, role, map[string]any{"Active__c": false}))
-		if role == "a01000000000002" {
-			s.await("revocations are held")
-		}
-	}
+	// User 11 loses the role on Global, which leaves them Europe.
+	s.must(s.org.Update(admin, "a01000000000002", map[string]any{"Active__c": false}))
+	s.await("revocations are held")
 	s.do(chromedp.Navigate(s.url + "lookup"))
 	s.enter("User 11")
-	s.want(`#list`, "What User 11", "Left over: ", "Held for approval: ", "Removal held")
+	s.want(`#list`, "What User 11", "Left over: 1,5", "Held for approval: 1,5", "Removal held")
 	s.shootBoth("lookup-user")
 	s.tabTo(`a[rel=next]`)
 	s.enter("")

@@ -53,6 +53,11 @@ func (a *lookupAnswer) Turn(by int) string {
 	return queryURL(inspect.Query{User: a.User.ID.String(), Record: a.Record.ID.String(), Page: page})
 }
 
+// Summary gives the explanation's, without the Ids that the heading links to.
+func (a *lookupAnswer) Summary() string {
+	return strings.NewReplacer(a.User.String(), a.InOrg(a.User).Name, a.Record.String(), a.InOrg(a.Record).Name).Replace(a.Explanation.Summary)
+}
+
 // OfUser reports whether the list is what a user can see.
 func (a *lookupAnswer) OfUser() bool { return a.Record.ID.IsZero() }
 
