@@ -19,7 +19,7 @@ func (p *pass) apply(ctx context.Context, w work) (write.Result, error) {
 	if err := p.takeNotes(ctx, w.plans); err != nil {
 		return write.Result{}, err
 	}
-	if p.alone() {
+	if p.result.RuleRows = p.wanted.RuleRows(); p.alone() {
 		p.wanted.ReleaseRows()
 	}
 	written, err := write.Run(ctx, write.Input{

@@ -53,7 +53,7 @@ type Result struct {
 	Approvals []Approval
 	// Members has the managed groups by Id: for a dry run, with a Plan, and while anything is held.
 	Members map[mapping.ID]Members
-	// RuleRows counts, for a Patient pass, the rows that each rule wants.
+	// RuleRows counts, but for a dry run, the rows that each rule wants.
 	RuleRows map[string]int
 	// Strays is the rows that may be ours, and that the pass could not revoke if so.
 	Strays []Strays

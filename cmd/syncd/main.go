@@ -95,6 +95,7 @@ verify, test); 3 some rows failed, were put off or are not in the ledger;
 		newPlanCommand(a),
 		newReconcileCommand(a),
 		newRunCommand(a),
+		newStatusCommand(a),
 		newCheckCommand(a),
 		newAdoptCommand(a),
 		newDisownCommand(a),

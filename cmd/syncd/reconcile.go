@@ -48,7 +48,9 @@ func newReconcileCommand(a *app) *cobra.Command {
 			}
 			req.Approver += ", with " + *plan
 		}
+		started := e.Now()
 		pass, err := flags.run(cmd, e, req)
+		flags.saveStatus(cmd.Context(), e, started, pass, err)
 		if pass == nil {
 			return err
 		}

@@ -21,6 +21,7 @@ import (
 // releaseRoutes lists every route, since a server cannot be asked for them.
 var releaseRoutes = []string{
 	"GET /healthz", "GET /readyz", "GET /metrics", "GET /", "GET /style.css",
+	"GET /holds", "GET /failures", "GET /rules", "GET /history",
 	"GET /lookup?user=ann@example.com", "GET /lookup?user=ann@example.com&record=" + releaseEurope, "POST /sync",
 }
 
@@ -48,8 +49,15 @@ func TestReleasedDaemon(t *testing.T) {
 		}
 	}
 
-	var held struct{ Hold struct{ Approve string } }
+	var held struct {
+		Hold struct{ Approve, Digest string }
+	}
 	noError(t, json.Unmarshal(await("held"), &held))
+	facts["route GET /holds.csv"], _ = s.request(url, "GET /holds.csv?digest="+held.Hold.Digest)
+	// A form needs more than the header.
+	for _, route := range []string{"POST /approve", "POST /sync-now"} {
+		facts["route "+route], _ = s.request(url, route)
+	}
 	s.run(0, strings.Join(strings.Fields(held.Hold.Approve)[1:4], " "))
 	s.request(url, "POST /sync")
 	await("recovered")
@@ -59,6 +67,8 @@ func TestReleasedDaemon(t *testing.T) {
 	}
 	_, metrics := s.request(url, "GET /metrics")
 	addMetrics(t, facts, metrics)
+	// By now the daemon has long saved its status.
+	noError(t, facts.AddJSON("status beside a daemon", s.run(0, "status")))
 
 	// With every session refused, no pass can run.
 	s.fault("expire-token:times=-1")
@@ -122,7 +132,11 @@ func addMetrics(t *testing.T, facts release.Facts, text string) {
 		facts["metric "+name] = strings.ToLower(family.GetType().String())
 		for _, series := range family.GetMetric() {
 			for _, label := range series.GetLabel() {
-				facts[fmt.Sprintf("metric %s{%s=%q}", name, label.GetName(), label.GetValue())] = "label"
+				value := label.GetValue()
+				if label.GetName() == "version" {
+					value = "any"
+				}
+				facts[fmt.Sprintf("metric %s{%s=%q}", name, label.GetName(), value)] = "label"
 			}
 		}
 	}

@@ -90,6 +90,7 @@ func (s *releaseScene) ask() {
 	}
 	s.run(0, "who --record "+releaseEurope)
 	s.run(0, "history")
+	s.run(0, "status")
 }
 
 // TestReleasedJSON takes an org through the states in which optional keys appear.
@@ -100,6 +101,7 @@ func TestReleasedJSON(t *testing.T) {
 	// Before the first pass: skips, a group to create, and a person's row to raise.
 	s := newReleaseScene(t, facts)
 	s.run(0, "version")
+	s.run(0, "status")
 	s.run(0, "check")
 	s.run(0, "init --from Access__c")
 	noError(t, os.Remove(strings.TrimSuffix(s.config, "yaml")+"draft.yaml"))
@@ -132,11 +134,13 @@ func TestReleasedJSON(t *testing.T) {
 	s = newReleaseScene(t, facts)
 	s.fault("row-error:code=FIELD_INTEGRITY_EXCEPTION,record=" + releaseEurope)
 	s.run(3, "reconcile")
+	s.run(0, "status")
 
 	// A stop at the first write, which defers every row.
 	s = newReleaseScene(t, facts)
 	s.fault("daily-limit:on=write,times=-1")
 	s.run(3, "reconcile")
+	s.run(0, "status")
 
 	// A stop before anything is read.
 	s.fault("daily-limit:times=-1")

@@ -26,11 +26,11 @@ outlives a failed pass.
 SIGHUP reloads the config. SIGTERM finishes the calls in flight, records them and
 exits 0.`,
 		Example: `  syncd run
-  syncd run --listen 9090      # status page and metrics on http://127.0.0.1:9090
+  syncd run --listen 9090      # console and metrics on http://127.0.0.1:9090
   syncd run --listen 0.0.0.0:9090 --log-format json   # needs server.token`,
 		Args: cobra.NoArgs,
 	}
-	listen := cmd.Flags().String("listen", "", "serve the status page, health checks and metrics on `ADDR`; loopback unless it names a host")
+	listen := cmd.Flags().String("listen", "", "serve the console, health checks and metrics on `ADDR`; loopback unless it names a host")
 	noRevoke := cmd.Flags().Bool("no-revoke", false, "hold every revocation, and only grant")
 	logFormat := choiceFlag(cmd, "log-format", "text", "text", "json")
 	logLevel := choiceFlag(cmd, "log-level", "info", "debug", "info", "warn", "error")
@@ -49,8 +49,8 @@ exits 0.`,
 			return err
 		}
 		options := daemon.Options{
-			Log: log, NoRevoke: *noRevoke, Reload: reload,
-			ApproveCommand: func(digest string) string { return a.approveCommand(digest) },
+			Log: log, NoRevoke: *noRevoke, Reload: reload, Version: version,
+			ApproveCommand: func(digest string) string { return a.approveBeside(digest, *noRevoke) },
 		}
 		if cmd.Flags().Changed("listen") {
 			if options.Listener, err = daemon.Listen(*listen, cfg); err != nil {

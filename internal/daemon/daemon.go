@@ -7,6 +7,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net"
@@ -21,6 +22,7 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 	"github.com/syncd-sharing/syncd/internal/web"
+	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 // Options holds what the config does not. All of it is optional.
@@ -32,8 +34,9 @@ type Options struct {
 	NoRevoke bool
 	// Reload asks for the config to be read again from its Path.
 	Reload <-chan os.Signal
-	// ApproveCommand gives the command line that makes a digest's revocations.
+	// ApproveCommand gives the command line that makes a digest's changes.
 	ApproveCommand func(digest string) string
+	Version        string
 
 	// transport stands in for the network, to the org and to the webhook.
 	transport http.RoundTripper
@@ -45,7 +48,11 @@ type daemon struct {
 	exposed bool
 	setup   atomic.Pointer[setup]
 	// asked holds the one request for a pass into which all others coalesce.
-	asked   chan struct{}
+	asked     chan struct{}
+	approvals chan approval
+	// changed tells the saver that the status has changed.
+	changed chan struct{}
+	store   status.Store
 	journal *journal
 	metrics *metrics
 	webhook *webhook
@@ -53,6 +60,8 @@ type daemon struct {
 	unfinished *unfinished
 	// allocated is what steps have allocated since memory was last handed back.
 	allocated uint64
+	// foreignRevision is the last of another process's for which a pass was asked.
+	foreignRevision string
 
 	mu     sync.Mutex
 	status status.Status
@@ -80,7 +89,10 @@ func newDaemon(cfg *config.Config, o Options) (*daemon, error) {
 	if o.ApproveCommand == nil {
 		o.ApproveCommand = func(digest string) string { return "syncd reconcile --approve " + digest }
 	}
-	d := &daemon{Options: o, asked: make(chan struct{}, 1), journal: newJournal(o.Log)}
+	d := &daemon{
+		Options: o, asked: make(chan struct{}, 1), approvals: make(chan approval, mostApprovals), changed: make(chan struct{}, 1),
+		store: status.In(cfg.StateDir), journal: newJournal(o.Log),
+	}
 	d.exposed = o.Listener != nil && !web.IsLoopback(o.Listener.Addr().String())
 	d.metrics = newMetrics(d.Status)
 	d.webhook = newWebhook(o.transport, func(err error) {
@@ -92,7 +104,7 @@ func newDaemon(cfg *config.Config, o Options) (*daemon, error) {
 		return nil, err
 	}
 	d.use(s)
-	d.status.FirstPass = true
+	d.status.FirstPass, d.status.NoRevoke, d.status.Version = true, o.NoRevoke, cmp.Or(o.Version, "dev")
 	return d, nil
 }
 
@@ -101,9 +113,11 @@ func (d *daemon) run(ctx context.Context) error {
 	defer cancel()
 	d.journal.started(d.setup.Load().Config, d.Options)
 	stopWebhook := d.webhook.start()
+	stopSaver := d.startSaver()
 	stopServer := d.serve(ctx, cancel)
 	d.loop(ctx)
 	err := stopServer()
+	stopSaver()
 	stopWebhook()
 	d.Log.Info("stopped")
 	return err
@@ -122,9 +136,11 @@ func (d *daemon) loop(ctx context.Context) {
 	for ctx.Err() == nil {
 		if kind, due := times.due(time.Now()); due {
 			times.begin(kind, time.Now())
-			times.after(kind, d.step(ctx, kind, d.yield(times)))
+			times.after(kind, d.step(ctx, kind, reconcile.Request{Yield: d.yield(times)}))
 		}
-		d.update(func(s *status.Status) { s.NextFull, s.NextPoll = times.full, times.poll })
+		if s := d.Status(); !s.NextFull.Equal(times.full) || !s.NextPoll.Equal(times.poll) {
+			d.update(func(s *status.Status) { s.NextFull, s.NextPoll = times.full, times.poll })
+		}
 		if d.wait(ctx, times) && d.reload(ctx) {
 			times = newTimetable(d.setup.Load(), time.Now())
 		}
@@ -134,17 +150,26 @@ func (d *daemon) loop(ctx context.Context) {
 	}
 }
 
-// wait waits until a step is due, and reports whether a reload is asked for instead.
+// wait waits until a step is due, and reports whether a reload is asked for instead. It makes the
+// step of an approval itself.
 func (d *daemon) wait(ctx context.Context, times *timetable) (reload bool) {
 	sleep := min(time.Until(times.next()), longestSleep)
 	if _, due := times.due(time.Now()); due {
 		sleep = 0
+	}
+	var watch <-chan time.Time
+	if d.Status().Hold != nil {
+		watch = time.After(ledgerWatch)
 	}
 	select {
 	case <-ctx.Done():
 	case <-time.After(sleep):
 	case <-d.asked:
 		times.asked = true
+	case a := <-d.approvals:
+		d.approve(ctx, a, times)
+	case <-watch:
+		d.watchLedger(ctx)
 	case <-d.Reload:
 		return true
 	}
@@ -156,14 +181,20 @@ func (d *daemon) yield(times *timetable) func() bool {
 	began := time.Now()
 	return func() bool {
 		now := time.Now()
-		return times.overdue(now) || len(d.Reload) > 0 || (!times.reading && len(d.asked) > 0) || now.Sub(began) >= longestStep
+		return times.overdue(now) || len(d.Reload)+len(d.approvals) > 0 || (!times.reading && len(d.asked) > 0) || now.Sub(began) >= longestStep
 	}
 }
 
 // Sync asks for a full pass that starts after this call.
 func (d *daemon) Sync() {
+	d.update(func(s *status.Status) { s.Asked = true })
+	signal(d.asked)
+}
+
+// signal leaves a value in a channel that has room for one, unless one is there.
+func signal(c chan<- struct{}) {
 	select {
-	case d.asked <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
 }
@@ -179,4 +210,5 @@ func (d *daemon) update(change func(*status.Status)) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	change(&d.status)
+	signal(d.changed)
 }

@@ -83,7 +83,7 @@ func TestAHoldAgesAcrossARestartUntilItIsApproved(t *testing.T) {
 		w.wantLines("revocations are held", 1, "rows:1", "max_revokes (0)", "approve:"+hold.Approve)
 		w.wantMetrics("syncd_hold_age_seconds 2700", `syncd_rows_pending{status="held"} 1`)
 		w.call("GET /readyz", "", http.StatusOK)
-		wantText(t, w.call("GET /", "", http.StatusOK), hold.Approve, "45m0s", "Job 1", "User 4")
+		wantText(t, w.call("GET /holds?digest="+hold.Digest, "", http.StatusOK), hold.Approve, "45m0s", "Job 1", "User 4")
 		w.wait(15 * time.Minute)
 		w.wantLines("revocations are held", 2, "held_for:1h0m0s")
 
@@ -109,7 +109,7 @@ func TestAFailingRowIsLoggedOnceAndAsText(t *testing.T) {
 		w.wait(2*time.Minute + 30*time.Second)
 		w.wantLines("row failed", 1, `record:\x1b[2J<b>\u202e (a02`, "grantee:User 4 (005", "fix:Run")
 		w.wantLines("pass done", 6, "debug", "failed:1", "api_calls:1")
-		wantText(t, w.call("GET /", "", http.StatusOK), `\x1b[2J&lt;b&gt;\u202e`, "which permission")
+		wantText(t, w.call("GET /failures", "", http.StatusOK), `\x1b[2J&lt;b&gt;\u202e`, "which permission")
 		w.wantEvents("failing")
 		w.org.ClearFaults()
 		w.wait(30 * time.Second)

@@ -27,8 +27,11 @@ func events(before, after status.Status, noRevoke bool) (list []payload) {
 	}
 	told := false
 	for _, h := range after.Holds {
-		// Under --no-revoke there is one hold, whose digest follows what is due.
-		if !slices.ContainsFunc(before.Holds, func(old report.Hold) bool { return noRevoke || (old.Digest == h.Digest && old.Since.Equal(h.Since)) }) {
+		same := func(old report.Hold) bool {
+			// Under --no-revoke there is one hold of revocations, whose digest follows what is due.
+			return old.Kind == h.Kind && ((noRevoke && h.Kind == "revocations") || (old.Digest == h.Digest && old.Since.Equal(h.Since)))
+		}
+		if !slices.ContainsFunc(before.Holds, same) {
 			list, told = append(list, newPayload(held, after, &h)), true
 		}
 	}
@@ -62,8 +65,14 @@ func newPayload(e event, s status.Status, hold *report.Hold) payload {
 	switch {
 	case e == recovered:
 		text = "has recovered: nothing is failing or held."
+	case e == held && hold.Kind == "changes":
+		text = fmt.Sprintf("is holding revocations and grants (%d), and the access to be removed is still live. To make them, run: %s", hold.Rows, hold.Approve)
 	case e == held:
-		text = fmt.Sprintf("is holding revocations (%d), and that access is still live. To make them, run: %s", hold.Rows, hold.Approve)
+		text = fmt.Sprintf("is holding %s (%d), and %s. ", hold.Kind, hold.Rows, hold.Meanwhile())
+		if remark := hold.Remark(s.Zone); remark != "" {
+			text += remark + " "
+		}
+		text += "To make them, run: " + hold.Approve
 	case s.Failure().Error != "":
 		text = "is failing: a pass could not run to its end. Its log says why."
 	case s.Failed.Count > 0:

@@ -12,6 +12,7 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/internal/report"
 )
@@ -106,6 +107,12 @@ func (j *journal) missed(byObject map[string]int) {
 	}
 }
 
+func (j *journal) approved(approvals []gate.Approval) {
+	for _, a := range approvals {
+		j.log.WithFields(logrus.Fields{"changes": a.Kind.String(), "digest": a.Digest, "rows": a.Rows, "by": oneLine(a.By)}).Info("hold approved")
+	}
+}
+
 func (j *journal) summary(p status.Pass) *logrus.Entry {
 	return j.log.WithFields(logrus.Fields{
 		"kind": string(p.Kind), "created": p.Create, "updated": p.Update, "deleted": p.Delete,
@@ -149,7 +156,7 @@ func (j *journal) backlog(b status.Backlog, now time.Time) {
 			j.log.WithFields(logrus.Fields{
 				"rows": h.Rows, "held_for": now.Sub(h.Since).Truncate(time.Second).String(),
 				"cause": oneLine(strings.Join(h.Causes, "; ")), "approve": h.Approve,
-			}).Warn("revocations are held, and that access is still live")
+			}).Warn(h.Kind + " are held, and " + h.Meanwhile())
 		}
 	}
 }

@@ -85,11 +85,14 @@ func (m *metrics) spent(p status.Pass) {
 // gauges reads the status at each scrape, since a hold ages between passes too.
 func gauges(now func() status.Status) prometheus.CollectorFunc {
 	pending := prometheus.NewDesc("syncd_rows_pending", "Changes that are due and have not been made.", []string{"status"}, nil)
-	holdAge := prometheus.NewDesc("syncd_hold_age_seconds", "How long revocations have been held, or 0.", nil, nil)
+	holdAge := prometheus.NewDesc("syncd_hold_age_seconds", "The age of the oldest hold, of revocations or of grants, or 0.", nil, nil)
 	holds := prometheus.NewDesc("syncd_holds", "Holds that wait for approval.", nil, nil)
 	strays := prometheus.NewDesc("syncd_rows_unknown", "Manual rows of syncd's own user that the ledger does not know.", nil, nil)
 	remaining := prometheus.NewDesc("syncd_api_calls_remaining", "What is left of the org's daily allowance, the reserve included.", nil, nil)
 	reloadFailed := prometheus.NewDesc("syncd_config_reload_failed", "1 if the last reload was refused.", nil, nil)
+	held := prometheus.NewDesc("syncd_rows_held", "Changes that wait for approval.", []string{"changes"}, nil)
+	ruleRows := prometheus.NewDesc("syncd_rule_rows", "Share rows and group members that a rule calls for.", []string{"rule"}, nil)
+	build := prometheus.NewDesc("syncd_build_info", "1, with syncd's version.", []string{"version"}, nil)
 	return func(out chan<- prometheus.Metric) {
 		gauge := func(desc *prometheus.Desc, value float64, labels ...string) {
 			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
@@ -110,9 +113,22 @@ func gauges(now func() status.Status) prometheus.CollectorFunc {
 		gauge(holds, float64(len(s.Holds)))
 		gauge(strays, float64(s.Strays))
 		gauge(reloadFailed, refused)
+		gauge(build, 1, s.Version)
+		byKind := map[string]int{"revocations": 0, "grants": 0}
+		for _, h := range s.Holds {
+			byKind[h.Kind] += h.Rows
+		}
+		for kind, rows := range byKind {
+			gauge(held, float64(rows), kind)
+		}
+		for _, r := range s.Rules {
+			if !r.Paused {
+				gauge(ruleRows, float64(r.Rows), r.Name)
+			}
+		}
 		// Zero would mean that the allowance is spent, so an unknown one is left out.
 		if s.Usage.Max > 0 {
-			gauge(remaining, float64(max(s.Usage.Max-s.Usage.Used, 0)))
+			gauge(remaining, float64(s.CallsLeft()))
 		}
 	}
 }

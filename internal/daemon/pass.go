@@ -3,14 +3,14 @@ package daemon
 import (
 	"cmp"
 	"context"
+	"errors"
 	"runtime/debug"
 	runtimemetrics "runtime/metrics"
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/org/shares"
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/progress"
-	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
@@ -30,6 +30,8 @@ type step struct {
 	next          time.Time
 	// loading is set if the step could not yet tell what is due.
 	loading bool
+	// refusal is set if the step was for an approval, and its digest approves nothing.
+	refusal *gate.Refusal
 }
 
 // unfinished is the steps of a pass so far.
@@ -40,17 +42,22 @@ type unfinished struct {
 
 // step makes one step, and tells everyone of it if it ends a pass. A pass that overtakes an
 // unfinished one is a single step, and leaves its own long work to that one.
-func (d *daemon) step(ctx context.Context, kind status.Kind, yield func() bool) step {
+func (d *daemon) step(ctx context.Context, kind status.Kind, req reconcile.Request) step {
 	if kind == status.Full {
 		select {
 		case <-d.asked: // This pass answers it.
 		default:
 		}
 	}
-	d.update(func(s *status.Status) { s.RunningSince = cmp.Or(s.RunningSince, time.Now()) })
 	setup, before, allocated := d.setup.Load(), d.Status(), allocatedBytes()
-	s := d.attempt(ctx, setup, kind, yield, before.Backlog)
-	d.metrics.spent(s.Pass)
+	d.update(func(s *status.Status) {
+		s.RunningSince, s.Asked = cmp.Or(s.RunningSince, time.Now()), s.Asked && kind != status.Full
+	})
+	s := d.attempt(ctx, setup, kind, req, before.Backlog)
+	if d.metrics.spent(s.Pass); s.refusal != nil {
+		d.update(func(now *status.Status) { now.RunningSince = before.RunningSince })
+		return s
+	}
 	pass, over := d.join(kind, s, before)
 	if d.unfinished != nil && s.ran && !s.more {
 		s.next = time.Now() // A poll has done the last of the long work, and only a slice ends its pass.
@@ -109,47 +116,51 @@ func (d *daemon) join(kind status.Kind, s step, before status.Status) (pass stat
 
 // attempt runs the engine. The whole result, which can hold millions of changes,
 // is garbage once it returns.
-func (d *daemon) attempt(ctx context.Context, setup *setup, kind status.Kind, yield func() bool, old status.Backlog) step {
+func (d *daemon) attempt(ctx context.Context, setup *setup, kind status.Kind, req reconcile.Request, old status.Backlog) step {
 	e := setup.Engine
 	s := step{Pass: status.Pass{Kind: kind, Started: time.Now()}, left: old}
 	if kind == resume {
 		s.Kind = status.Audit
 	}
 	calls := e.Client.Usage().Calls
-	pass, err := e.Run(ctx, reconcile.Request{Poll: kind == status.Poll, Quick: kind == status.Full, Resume: kind == resume, Yield: yield, NoRevoke: d.NoRevoke})
+	req.Poll, req.Quick, req.Resume, req.NoRevoke = kind == status.Poll, kind == status.Full, kind == resume, d.NoRevoke
+	pass, err := e.Run(ctx, req)
+	if refusal, refused := errors.AsType[*gate.Refusal](err); refused {
+		s.refusal = refusal
+	}
+	s.NoteOutcome(pass, err)
 	if s.ran = pass != nil; s.ran {
-		if s.Summary = report.Summarize(pass); kind == status.Poll && !pass.Poll {
+		if kind == status.Poll && !pass.Poll {
 			s.Kind = status.Full
 		}
 		s.more, s.next, s.loading = pass.Unfinished, pass.Next, pass.Loading
 		s.reading = s.more && pass.Queued == 0 && !s.next.After(time.Now())
 		if !s.loading {
-			s.left = d.backlog(pass, s.Summary, old)
+			s.left = old.After(pass, s.Summary, e.Config.Rules, d.ApproveCommand)
 			setup.forecast.Do(func() { d.journal.forecast(e.Forecast(pass)) })
 		}
 		d.metrics.missed(pass.Missed)
 		d.journal.missed(pass.Missed)
+		if s.Approved > 0 {
+			d.journal.approved(pass.Approvals)
+			d.update(func(now *status.Status) { now.Approvals = pass.Approvals })
+		}
 	}
 	switch {
 	case err != nil:
 		// An error that comes with a result is the ledger's, and is news at any time.
-		s.Error, s.Fix, s.interrupted = err.Error(), fixFor(err), pass == nil && ctx.Err() != nil
-		s.Unread = !s.ran && kind != status.Poll
+		s.interrupted, s.Unread = pass == nil && ctx.Err() != nil, !s.ran && kind != status.Poll
 	case pass.Halt != nil:
-		s.Error, s.Fix, s.interrupted = "stopped early: "+pass.Halt.Message, report.Fix(pass.Halt.Code), ctx.Err() != nil
-		s.NoProgress = pass.Halt.Code == "no_progress"
+		s.interrupted = ctx.Err() != nil
 	default:
-		s.left.Names = names(ctx, e, s.left)
+		s.left.Names = namesForLog(ctx, e, s.left)
+		// The pass has logged in, so this makes no call.
+		if identity, err := e.Client.Login(ctx); err == nil {
+			d.update(func(now *status.Status) { now.Instance = identity.InstanceURL })
+		}
 	}
 	s.Duration, s.APICalls = time.Since(s.Started), e.Client.Usage().Calls-calls
 	return s
-}
-
-func fixFor(err error) string {
-	if problem := shares.OutOfCalls(err); problem != nil {
-		return report.Fix(problem.Code)
-	}
-	return ""
 }
 
 func allocatedBytes() uint64 {

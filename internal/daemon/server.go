@@ -62,6 +62,7 @@ func (d *daemon) handler() http.Handler {
 		Inspector: func() web.Inspector { return d.setup.Load().inspector },
 		Status:    d.Status,
 		Sync:      d.Sync,
+		Console:   console{d},
 		Metrics:   d.metrics.handler(),
 	})
 }

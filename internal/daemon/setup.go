@@ -13,6 +13,7 @@ import (
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/inspect"
+	"github.com/syncd-sharing/syncd/internal/names"
 	"github.com/syncd-sharing/syncd/internal/org/fit"
 )
 
@@ -23,6 +24,7 @@ type setup struct {
 	// inspector has an engine of its own and reads snapshots of the replica, so a
 	// look-up and a pass never wait for each other.
 	inspector *inspect.Inspector
+	names     *names.Cache
 	// forecast logs the expected calls, once the org's size is known.
 	forecast sync.Once
 }
@@ -43,13 +45,15 @@ func (d *daemon) newSetup(cfg *config.Config) (*setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &setup{Engine: passes, schedule: schedule, inspector: inspect.New(questions).WithReplica(passes.Org.Snapshot)}, nil
+	return &setup{
+		Engine: passes, schedule: schedule, names: names.New(questions.Client), inspector: inspect.New(questions).WithReplica(passes.Org.Snapshot),
+	}, nil
 }
 
 func (d *daemon) use(s *setup) {
 	d.setup.Store(s)
 	d.update(func(now *status.Status) {
-		now.Org, now.ReloadError = "", ""
+		now.Org, now.ReloadError, now.Zone = "", "", s.Config.Timezone
 		if u, err := url.Parse(s.Config.Salesforce.URL); err == nil {
 			now.Org = u.Host
 		}

@@ -126,6 +126,15 @@ func (t *timetable) after(kind status.Kind, s step) {
 	}
 }
 
+// afterApproval moves on past a step that no timetable called for. If it failed, the person is
+// told, and nothing is tried again.
+func (t *timetable) afterApproval(s step) {
+	if s.ran {
+		t.overtaken, t.work, t.workAfter = true, s.next, time.Time{}
+		t.reading = t.reading && s.Error == "" && s.reading
+	}
+}
+
 func (t *timetable) backOff(kind status.Kind, s step) {
 	least := cmp.Or(t.interval, firstRetry/2)
 	t.waits[kind] = max(min(2*max(t.waits[kind], least), longestBackoff), least)

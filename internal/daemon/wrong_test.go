@@ -32,7 +32,7 @@ func TestEachNewHoldIsToldOnce(t *testing.T) {
 		w.wait(time.Hour)
 		w.wantEvents("held held")
 		w.wantMetrics("syncd_holds 2")
-		wantText(t, w.call("GET /", "", http.StatusOK), first.Approve, second.Hold.Approve, "all 2 holds")
+		wantText(t, w.call("GET /holds", "", http.StatusOK), first.Digest+second.Hold.Digest, "all 2 holds")
 
 		w.reload(configWith(withWebhook))
 		w.wantShares(0)

@@ -1,75 +1,53 @@
 package web
 
 import (
-	"cmp"
 	"net/http"
-	"net/url"
-	"strings"
 
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/report"
-	"github.com/syncd-sharing/syncd/mapping"
+	"github.com/syncd-sharing/syncd/internal/gate"
 )
 
-// listedPasses is how many passes the table under the chart shows.
-const listedPasses = 12
+const (
+	// listedPasses is how many passes the table under the chart shows.
+	listedPasses = 12
+	// The seconds between refreshes, during a pass and otherwise.
+	busyRefresh, idleRefresh = 3, 30
+)
 
 type overviewPage struct {
 	frame
-	CallsLeft                          int
-	Chart                              chart
-	Passes                             []status.Pass
-	HeldRows, FailedRows, DeferredRows rowTable
+	Form form
+	// Approved is the approval that the visitor has just given, and Synced is set after Sync now.
+	Approved *gate.Approval
+	Synced   bool
+	Busy     bool
+	Cards    []holdCard
+	Chart    chart
+	Passes   []status.Pass
 }
 
-// rowTable is the first rows of a kind, and how many More there are.
-type rowTable struct {
-	Rows []row
-	More int
+func (s *server) overview(w http.ResponseWriter, r *http.Request) {
+	s.showOverview(w, r, http.StatusOK, s.newForm(r))
 }
 
-type row struct {
-	report.Entry
-	RecordName, GranteeName string
-	// Lookup is the query that explains the row, if it is a user's.
-	Lookup string
-}
-
-func (s *server) overview(w http.ResponseWriter, _ *http.Request) {
-	now := s.Status()
-	refresh := 30
-	if !now.RunningSince.IsZero() {
-		refresh = 5
+// showOverview refreshes the page only if the visitor has asked for that, or waits for a pass of
+// their own. It then has no field to type in.
+func (s *server) showOverview(w http.ResponseWriter, r *http.Request, code int, f form) {
+	now, query, passes := s.Status(), r.URL.Query(), s.Console.Passes()
+	page := overviewPage{
+		frame: frame{Status: now, Title: "Status"}, Form: f, Synced: query.Get("refresh") == "pass",
+		Busy: now.Asked || !now.RunningSince.IsZero(), Cards: holdCards(now), Chart: newChart(passes), Passes: passes[:min(len(passes), listedPasses)],
 	}
-	render(w, http.StatusOK, "overview.html", overviewPage{
-		frame:        frame{now, "Status", refresh},
-		CallsLeft:    max(now.Usage.Max-now.Usage.Used, 0),
-		Chart:        newChart(now.Recent),
-		Passes:       now.Recent[:min(len(now.Recent), listedPasses)],
-		HeldRows:     newRowTable(now.Held, now.Names),
-		FailedRows:   newRowTable(now.Failed, now.Names),
-		DeferredRows: newRowTable(now.Deferred, now.Names),
-	})
-}
-
-func newRowTable(rows status.Rows, names map[mapping.ID]string) rowTable {
-	table := rowTable{More: rows.Count - len(rows.First)}
-	for _, e := range rows.First {
-		r := row{Entry: e, RecordName: names[e.Record], GranteeName: names[e.Grantee]}
-		switch {
-		case e.Object == "Group" || e.Reason == "": // The record is a group.
-			r.RecordName = cmp.Or(r.RecordName, e.Group)
-		case strings.HasPrefix(e.Grantee.String(), "005"):
-			r.Lookup = lookupURL(e.Grantee.String(), e.Record.String())
-		default:
-			r.GranteeName = cmp.Or(r.GranteeName, e.Group)
+	for _, a := range now.Approvals {
+		if a.Digest == query.Get("approved") {
+			page.Approved = &a
 		}
-		table.Rows = append(table.Rows, r)
 	}
-	return table
-}
-
-// lookupURL is relative, so that the pages work under a proxy's path too.
-func lookupURL(user, record string) string {
-	return "lookup?" + url.Values{"user": {user}, "record": {record}}.Encode()
+	switch always := query.Get("refresh") == "always"; {
+	case page.Busy && (always || page.Synced || page.Approved != nil):
+		page.Refresh = busyRefresh
+	case always:
+		page.Refresh = idleRefresh
+	}
+	render(w, code, "overview.html", page)
 }

@@ -2,15 +2,18 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"html/template"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
-
-	"github.com/dustin/go-humanize"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
+	"github.com/syncd-sharing/syncd/internal/gate"
 	"github.com/syncd-sharing/syncd/internal/plain"
 )
 
@@ -21,9 +24,13 @@ var assets embed.FS
 // "plain", so that a bidirectional override cannot reorder what stands beside it.
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"plain":    plain.Lines,
-	"number":   func(n int) string { return humanize.Comma(int64(n)) },
-	"clock":    func(t time.Time) string { return t.UTC().Format("2 Jan 15:04:05") },
-	"relative": relative,
+	"number":   plain.Number,
+	"counted":  plain.Count,
+	"sentence": asSentence,
+	"tenths":   func(x float64) string { return strconv.FormatFloat(x, 'f', 1, 64) },
+	"approved": func(a gate.Approval) string { return plain.Count(a.Rows, strings.TrimSuffix(a.Kind.String(), "s")) },
+	"relative": func(t time.Time) string { return status.Relative(t, time.Now()) },
+	"now":      time.Now,
 	"lasted":   lasted,
 	"since":    time.Since,
 }).ParseFS(assets, "assets/*.html"))
@@ -35,6 +42,14 @@ type frame struct {
 	// Refresh is the seconds after which the page loads again, or 0 for never.
 	Refresh int
 }
+
+func (f frame) zone() *time.Location { return cmp.Or(f.Zone, time.UTC) }
+
+// Clock gives a time in the config's zone.
+func (f frame) Clock(t time.Time) string { return t.In(f.zone()).Format("2 Jan 2006 15:04:05 MST") }
+
+// Minute is Clock where there is little room.
+func (f frame) Minute(t time.Time) string { return t.In(f.zone()).Format("2 Jan 15:04") }
 
 // render writes nothing of a page that it cannot finish.
 func render[T any](w http.ResponseWriter, code int, name string, page T) {
@@ -54,11 +69,15 @@ func stylesheet(w http.ResponseWriter, r *http.Request) {
 	http.ServeFileFS(w, r, assets, "assets/style.css")
 }
 
-// relative gives "5 minutes ago" or "in 5 minutes".
-func relative(t time.Time) string {
-	text := humanize.Time(t)
-	if span, ahead := strings.CutSuffix(text, " from now"); ahead {
-		return "in " + span
+// asSentence gives a message a capital letter and a full stop.
+func asSentence(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	text = string(unicode.ToUpper(first)) + text[size:]
+	if last, _ := utf8.DecodeLastRuneInString(text); !strings.Contains(text, "\n") && !strings.ContainsRune(".?!", last) {
+		text += "."
 	}
 	return text
 }

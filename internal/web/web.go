@@ -1,11 +1,12 @@
 // Package web serves the daemon's routes: health checks, metrics, the request for
-// a pass, and a read-only status page.
+// a pass, and the console.
 //
 // The pages are drawn on the server and run no script, so their content security
 // policy can forbid every script there is.
 package web
 
 import (
+	"crypto/rand"
 	"fmt"
 	"net/http"
 
@@ -24,20 +25,23 @@ type Options struct {
 	// Sync asks for a pass, and does not wait for it.
 	Sync    func()
 	Metrics http.Handler
+	Console Console
 }
 
 type server struct {
 	Options
 	// asking is held for the length of a look-up.
 	asking chan struct{}
+	// formKey makes the proofs of forms.
+	formKey string
 }
 
 // New gives the handler of all the routes.
 func New(o Options) http.Handler {
-	s := &server{Options: o, asking: make(chan struct{}, 1)}
+	s := &server{Options: o, asking: make(chan struct{}, 1), formKey: rand.Text()}
 
 	guarded := http.NewServeMux()
-	guarded.HandleFunc("GET /{$}", s.overview)
+	s.routeConsole(guarded)
 	guarded.HandleFunc("GET /lookup", s.lookup)
 	guarded.HandleFunc("GET /lookup.css", lookupStylesheet)
 	guarded.HandleFunc("GET /style.css", stylesheet)

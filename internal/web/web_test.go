@@ -11,7 +11,6 @@ import (
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/daemon/status"
-	"github.com/syncd-sharing/syncd/internal/report"
 )
 
 const markup = "<i>\u202e"
@@ -23,19 +22,18 @@ type fake struct {
 	syncs, asked int
 	// pause slows a look-up.
 	pause time.Duration
+	// approved is what Approve was given, and refusal what it answers.
+	approved []Approval
+	refusal  error
+	noRevoke bool
 }
 
 func (f *fake) handler() http.Handler {
-	rows := status.Rows{Count: 1001, First: []report.Entry{{Object: "Group", Group: markup, Cause: markup, Message: markup, Fix: "Mend it."}}}
-	hold := report.Hold{Causes: []string{markup}, Approve: "syncd reconcile --approve 12ab"}
-	now := status.Status{ReloadError: markup}
-	now.Add(status.Pass{Started: time.Now(), Error: markup}, status.Backlog{
-		Held: rows, Failed: rows, Deferred: rows, Warnings: []string{markup}, Hold: &hold, Holds: []report.Hold{hold}, StrayAdvice: []string{markup},
-	})
+	now := f.status()
 	return New(Options{
 		Exposed: f.exposed, Token: func() config.Secret { return f.token },
 		Status: func() status.Status { return now }, Inspector: func() Inspector { return f }, Sync: func() { f.syncs++ },
-		Metrics: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}),
+		Metrics: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}), Console: fakeConsole{f},
 	})
 }
 
@@ -87,6 +85,10 @@ func TestGuards(t *testing.T) {
 		{exposed, "GET /readyz", nil, 503},
 		{exposed, "GET /", nil, 401},
 		{exposed, "GET /metrics", nil, 401},
+		{exposed, "GET /holds.csv?digest=" + digest, nil, 401},
+		{exposed, "GET /history", nil, 401},
+		{exposed, "POST /approve", nil, 401},
+		{local, "GET /approve", []string{bearer}, 405},
 		{exposed, "GET /lookup?user=u", nil, 401},
 		{exposed, "GET /healthz/", nil, 401},
 		{exposed, "POST /sync", nil, 401},
@@ -110,45 +112,5 @@ func TestGuards(t *testing.T) {
 				t.Errorf("got policy %q", policy)
 			}
 		})
-	}
-}
-
-func TestPages(t *testing.T) {
-	const asText = `&lt;i&gt;\u202e`
-	for _, c := range []struct {
-		daemon      fake
-		path, site  string
-		code, asked int
-		want        []string
-	}{
-		{path: "/", code: 200, want: []string{asText, "Mend it.", "--approve 12ab", "and 1,000 more"}},
-	} {
-		reply := send(c.daemon.handler(), "GET "+c.path, "Sec-Fetch-Site: "+c.site)
-		page := reply.Body.String()
-		if reply.Code != c.code || c.daemon.asked != c.asked {
-			t.Errorf("%s: got %d after %d questions, want %d after %d", c.path, reply.Code, c.daemon.asked, c.code, c.asked)
-		}
-		if strings.Contains(page, "<i>") || strings.Contains(page, "\u202e") {
-			t.Errorf("%s: text is not escaped in:\n%s", c.path, page)
-		}
-		for _, want := range c.want {
-			if !strings.Contains(page, want) {
-				t.Errorf("%s: want %q in:\n%s", c.path, want, page)
-			}
-		}
-	}
-}
-
-func TestChart(t *testing.T) {
-	c := newChart([]status.Pass{{Error: "down"}, {}, {Summary: report.Summary{Create: 333, Delete: 666}}, {Summary: report.Summary{Create: 999_999}}})
-	var got []string
-	for _, b := range c.Bars {
-		for _, part := range b.Blocks {
-			got = append(got, fmt.Sprintf("%s x%d y%.0f h%.0f", part.Class, b.X, part.Y, part.Height))
-		}
-	}
-	want := "error x60 y0 h90, quiet x40 y87 h3, create x20 y75 h15, delete x20 y45 h30, create x0 y0 h90"
-	if text := strings.Join(got, ", "); text != want {
-		t.Errorf("got  %s\nwant %s", text, want)
 	}
 }

@@ -1,13 +1,15 @@
-// Package status is what the daemon remembers of its passes. It stays small
-// however large they are.
+// Package status is what syncd remembers of its passes, for the console and for "syncd status".
+// It stays small however large they are, but for the held changes, which it shares with the pass.
 package status
 
 import (
 	"slices"
 	"time"
 
+	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/gate"
+	"github.com/syncd-sharing/syncd/internal/org/shares"
 	"github.com/syncd-sharing/syncd/internal/report"
-	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
 
@@ -41,6 +43,10 @@ type Pass struct {
 	Started  time.Time
 	Duration time.Duration
 	report.Summary
+	// By is empty for the daemon's own.
+	By Author
+	// Approved counts the rows whose approval the pass acted on.
+	Approved int
 	// Error says why the pass could not run or stopped early. Fix may be empty,
 	// since most errors name their own.
 	Error, Fix string
@@ -50,11 +56,34 @@ type Pass struct {
 	Unread bool
 }
 
+// NoteOutcome takes in what the engine gave: a pass, an error or both.
+func (p *Pass) NoteOutcome(pass *engine.Pass, err error) {
+	if pass != nil {
+		p.Summary = report.Summarize(pass)
+	}
+	// After an error, the ledger may not have them.
+	if err == nil {
+		for _, a := range pass.Approvals {
+			p.Approved += a.Rows
+		}
+	}
+	switch {
+	case err != nil:
+		p.Error = err.Error()
+		if problem := shares.OutOfCalls(err); problem != nil {
+			p.Fix = report.Fix(problem.Code)
+		}
+	case pass.Halt != nil:
+		p.Error, p.Fix, p.NoProgress = "stopped early: "+pass.Halt.Message, report.Fix(pass.Halt.Code), pass.Halt.Code == "no_progress"
+	}
+}
+
 // Plus gives a pass with one more step. What is held or failed is as that step left it.
 func (p Pass) Plus(step Pass) Pass {
 	sum := step
 	sum.Kind, sum.Started, sum.Duration = p.Kind, p.Started, step.Ended().Sub(p.Started)
 	sum.Create, sum.Update, sum.Delete, sum.APICalls = p.Create+step.Create, p.Update+step.Update, p.Delete+step.Delete, p.APICalls+step.APICalls
+	sum.Approved += p.Approved
 	sum.Unchanged = max(step.Unchanged-p.Create-p.Update, 0)
 	return sum
 }
@@ -70,6 +99,16 @@ func (p Pass) Written() int { return p.Create + p.Update + p.Delete }
 type Status struct {
 	// Org is the org's host name, or empty if only the login knows it.
 	Org string
+	// Instance is the URL that the login leads to, once a pass has run.
+	Instance string
+	Version  string
+	Zone     *time.Location `json:"-"`
+	// NoRevoke is set if passes hold every revocation.
+	NoRevoke bool
+	// Asked is set from a request for a pass until that begins.
+	Asked bool
+	// Approvals is those of the last step that acted on any.
+	Approvals []gate.Approval `json:"-"`
 	// Last is the latest pass, a good audit apart. Recent, newest first, leaves out idle ones.
 	Last   Pass
 	Recent []Pass
@@ -85,32 +124,6 @@ type Status struct {
 	Usage sfclient.Usage
 	// ReloadError is set while the config on disk is not the one in use.
 	ReloadError string
-}
-
-// Backlog is what is still to be written. A pass that could not run leaves it as
-// it was.
-type Backlog struct {
-	Held, Failed, Deferred Rows
-	// Stuck counts the deferred rows that do not merely wait for another.
-	Stuck int
-	// Queued counts the changes that an unfinished pass has yet to send.
-	Queued int
-	// Holds is oldest first. Hold is all of them as one, and nil if there are none.
-	Holds []report.Hold
-	Hold  *report.Hold
-	// Strays counts the rows that the ledger does not know, and StrayAdvice has a sentence
-	// for each object.
-	Strays      int
-	StrayAdvice []string
-	Warnings    []string
-	// Names has a key for each Id in the rows whose name has been asked for.
-	Names map[mapping.ID]string
-}
-
-// Rows is a number of changes, and the first few of them.
-type Rows struct {
-	Count int
-	First []report.Entry
 }
 
 // Failure gives the pass whose error stands, or else the latest.
@@ -134,6 +147,22 @@ func (s Status) State() State {
 	return OK
 }
 
+// CallsLeft is what is left of the org's daily allowance.
+func (s Status) CallsLeft() int { return max(s.Usage.Max-s.Usage.Used, 0) }
+
+// Approvable gives a *gate.Refusal unless the daemon may approve a hold of which someone was shown so many rows.
+func (s Status) Approvable(digest string, rows int) error {
+	switch h, stands := s.HoldWith(digest); {
+	case !stands:
+		return gate.Refuse("that hold has ended: it was approved, or its changes are no longer due")
+	case h.Rows > rows:
+		return gate.Refuse("the hold now has more rows than were shown; look at it again")
+	case s.NoRevoke && !gate.OnlyGrants(digest):
+		return gate.Refuse("this daemon runs with --no-revoke, so only the command can make revocations")
+	}
+	return nil
+}
+
 // Ready reports whether the first pass is over, and the latest ran to its end. Failed rows
 // and holds are matters of the org's data, so they do not count against it.
 func (s Status) Ready() bool { return !s.Last.Started.IsZero() && !s.FirstPass && s.Last.Error == "" }
@@ -143,7 +172,7 @@ func (s Status) Ready() bool { return !s.Last.Started.IsZero() && !s.FirstPass &
 func (s *Status) Add(p Pass, left Backlog) (idle bool) {
 	// That the audit can read says nothing of polls that fail.
 	apart := p.Kind == Audit && p.Error == "" && s.Last.Kind != Audit
-	idle = p.Kind != Full && p.Written() == 0 && p.Error == "" && (apart || ((s.Ready() || s.FirstPass) && s.Last.Error == "")) &&
+	idle = p.Kind != Full && p.Written()+p.Approved == 0 && p.Error == "" && (apart || ((s.Ready() || s.FirstPass) && s.Last.Error == "")) &&
 		left.Held.Count == s.Held.Count && left.Failed.Count == s.Failed.Count && left.Deferred.Count == s.Deferred.Count && left.Strays == s.Strays
 	if s.Backlog = left; !apart {
 		s.Last = p

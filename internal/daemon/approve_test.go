@@ -1,0 +1,214 @@
+package daemon
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strconv"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/report"
+	"github.com/syncd-sharing/syncd/mocksf"
+	"github.com/syncd-sharing/syncd/reconcile"
+)
+
+const pollsOff = "schedule: '@daily'\n"
+
+// approve posts the console's form for a hold, and checks the reply's status.
+func (w *world) approve(h report.Hold, token, site string, want int) string {
+	w.Helper()
+	form := url.Values{"digest": {h.Digest}, "rows": {strconv.Itoa(h.Rows)}, "name": {"Ann"}, "token": {token}}
+	r, reply := httptest.NewRequest(http.MethodPost, "http://localhost/approve", strings.NewReader(form.Encode())), httptest.NewRecorder()
+	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	r.Header.Set("Sec-Fetch-Site", site)
+	if w.daemon.handler().ServeHTTP(reply, r); reply.Code != want {
+		w.Errorf("approving: got %d %s, want %d", reply.Code, reply.Body, want)
+	}
+	synctest.Wait()
+	return reply.Body.String()
+}
+
+func (w *world) hold(kind string, rows int) report.Hold {
+	w.Helper()
+	holds := w.daemon.Status().Holds
+	for _, h := range holds {
+		if h.Kind == kind && h.Rows == rows {
+			return h
+		}
+	}
+	w.Fatalf("got holds %+v, want one of %d %s", holds, rows, kind)
+	return report.Hold{}
+}
+
+func (w *world) sync() {
+	w.daemon.Sync()
+	synctest.Wait()
+}
+
+// withHeldJobs starts a daemon that holds the revocations of so many jobs, and keeps one other row.
+func withHeldJobs(t *testing.T, n int, settings string) (*world, []string) {
+	w := newWorld(t, mocksf.Options{}, settings+"safety: {max_revokes: 1}\n")
+	jobs := w.withJobs(n)
+	w.start()
+	for _, job := range jobs {
+		w.setManager(job, "")
+	}
+	w.wait(time.Second)
+	w.sync()
+	w.wantShares(n + 1)
+	return w, jobs
+}
+
+func TestApprovingRevocations(t *testing.T) {
+	for _, timing := range []string{pollsOff, "poll: 30s\n"} {
+		synctest.Test(t, func(t *testing.T) {
+			w, _ := withHeldJobs(t, 60, timing+smallCalls+withToken+withWebhook)
+			hold := w.hold("revocations", 60)
+			w.wantMetrics(`syncd_rows_held{changes="revocations"} 60`, `syncd_rule_rows{rule="hiring-manager"} 1`, `syncd_build_info{version="dev"} 1`)
+			w.approve(hold, "sesame", "same-origin", http.StatusSeeOther)
+			w.wantShares(1)
+			w.wantEvents("held recovered")
+			w.wantLines("hold approved", 1, "rows:60", "by:Ann in the console, from 192.0.2.1")
+			if p := w.daemon.Status().Recent[0]; p.Approved != 60 || p.Delete != 60 {
+				t.Errorf("the last pass is %+v", p)
+			}
+			wantText(t, w.call("GET /?approved="+hold.Digest, "", http.StatusOK), "Approved: 60 revocations", "has written them")
+			wantText(t, w.call("GET /history", "", http.StatusOK), "Ann in the console", "Remove access", "1 to 50", "Older")
+			wantText(t, w.call("GET /history?page=9", "", http.StatusOK), "101 to 121", "Give access")
+			wantText(t, w.call("GET /history?user=user4@example.com&record=Job+1", "", http.StatusOK), "1 to 1,")
+			wantText(t, w.call("GET /history?to=1999-12-31", "", http.StatusOK), "none that match")
+
+			wantText(t, w.approve(hold, "sesame", "", http.StatusConflict), "Nothing was approved", "hold has ended")
+			passes := len(w.lines("pass "))
+			if w.wait(20 * time.Second); len(w.lines("pass ")) != passes {
+				t.Errorf("passes went on: %v", w.lines("pass ")[passes:])
+			}
+		})
+	}
+}
+
+func TestUnderNoRevokeOnlyGrantsAreApproved(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, mocksf.Options{}, "poll: 30s\nsafety: {max_grants: 5}\n"+withToken+withWebhook)
+		w.options.NoRevoke = true
+		w.start().setManager(job1, "")
+		w.wait(time.Minute)
+		w.withJobs(8)
+		w.wait(time.Minute)
+		wantText(t, w.wantEvents("held held").Text, "is holding grants (8), and nobody has that access yet")
+		w.wantLines("grants are held, and nobody has that access yet", 2, "rows:8")
+
+		wantText(t, w.approve(w.hold("revocations", 1), "sesame", "", http.StatusConflict), "--no-revoke")
+		w.wantShares(1)
+		w.approve(w.hold("grants", 8), "sesame", "", http.StatusSeeOther)
+		w.wantShares(9)
+		w.hold("revocations", 1)
+	})
+}
+
+func TestAnApprovalOvertakesALongPass(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, mocksf.Options{Latency: time.Second}, pollsOff+smallCalls+withToken+"safety: {max_revokes: 0}\n")
+		w.start().wait(time.Minute)
+		w.setManager(job1, "")
+		w.withJobs(300)
+		w.daemon.Sync()
+		w.wait(40 * time.Second)
+		w.approve(w.hold("revocations", 1), "sesame", "", http.StatusSeeOther)
+		if w.wait(20 * time.Second); w.sharesOn(job1) != 0 || w.daemon.Status().Queued == 0 {
+			t.Errorf("the revocation has waited for the pass, of which %d rows are left", w.daemon.Status().Queued)
+		}
+		w.wait(10 * time.Minute)
+		w.wantShares(300)
+		w.wantMetrics("syncd_holds 0", `syncd_rows_pending{status="queued"} 0`)
+	})
+}
+
+func TestAnApprovalIsOnlyForWhatWasShown(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, _ := withHeldJobs(t, 3, pollsOff+withToken)
+		hold := w.hold("revocations", 3)
+		fewer := hold
+		fewer.Rows = 2
+		wantText(t, w.approve(fewer, "sesame", "", http.StatusConflict), "more rows than were shown")
+
+		w.reload(configWith(pollsOff + withToken + "safety: {max_revokes: 0}\n"))
+		w.setManager(job1, "")
+		w.approve(hold, "sesame", "", http.StatusSeeOther)
+		w.wantShares(1)
+		w.hold("revocations", 1)
+	})
+}
+
+func TestADigestThatTheGateRefusesIsNoFailure(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, jobs := withHeldJobs(t, 3, pollsOff+withToken+withWebhook)
+		for _, job := range jobs {
+			w.setManager(job, manager)
+		}
+		wantText(t, w.approve(w.hold("revocations", 3), "sesame", "", http.StatusConflict), "no longer due", "nothing was written")
+		w.wantShares(4)
+		w.wantLines("pass failed", 0)
+		w.wantLines("hold not approved", 1)
+		w.wantEvents("held recovered")
+	})
+}
+
+func TestAnApprovalDuringAnOutageCanBeGivenAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, _ := withHeldJobs(t, 3, pollsOff+withToken)
+		must(t, w.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, Times: -1}))
+		wantText(t, w.approve(w.hold("revocations", 3), "sesame", "", http.StatusServiceUnavailable), "REQUEST_LIMIT_EXCEEDED")
+		w.org.ClearFaults()
+		w.wait(time.Hour)
+		w.wantShares(4)
+		w.approve(w.hold("revocations", 3), "sesame", "", http.StatusSeeOther)
+		w.wantShares(1)
+	})
+}
+
+func TestNoApprovalWithoutTheTokenOrFromAnotherSite(t *testing.T) {
+	for _, c := range []struct{ settings, token, site string }{{"", "", ""}, {withToken, "", ""}, {withToken, "wrong", ""}, {withToken, "sesame", "cross-site"}} {
+		synctest.Test(t, func(t *testing.T) {
+			w, _ := withHeldJobs(t, 2, c.settings)
+			w.approve(w.hold("revocations", 2), c.token, c.site, http.StatusForbidden)
+			w.wait(time.Hour)
+			w.wantShares(3)
+			w.hold("revocations", 2)
+		})
+	}
+}
+
+func TestAnApprovalByCommandIsSeenWithPollsOff(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, _ := withHeldJobs(t, 3, pollsOff+withWebhook)
+		calls := w.org.Calls()
+		if w.wait(time.Minute); w.org.Calls() != calls {
+			t.Errorf("watching the ledger took %d calls", w.org.Calls()-calls)
+		}
+		person, err := engine.New(w.config(), engine.Options{Transport: w})
+		must(t, err)
+		_, err = person.Run(t.Context(), reconcile.Request{Approve: w.hold("revocations", 3).Digest})
+		must(t, err)
+		w.wait(ledgerWatch)
+		w.wantEvents("held recovered")
+		wantText(t, w.call("GET /holds", "", http.StatusOK), "Nothing is held")
+	})
+}
+
+func TestPagesAskForEachNameOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, _ := withHeldJobs(t, 120, pollsOff)
+		page := "GET /holds?digest=" + w.hold("revocations", 120).Digest
+		wantText(t, w.call(page+"&q=user+4", "", http.StatusOK), "1 to 50 of 120", `href="http://localhost/a02`)
+		calls := w.org.Calls()
+		w.call(page+"&page=3", "", http.StatusOK)
+		if w.call(page+"&q=job", "", http.StatusOK); w.org.Calls() != calls {
+			t.Errorf("known names took %d calls", w.org.Calls()-calls)
+		}
+	})
+}
