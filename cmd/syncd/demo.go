@@ -14,10 +14,10 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Show the whole story on a built-in mock org, with no set-up",
-		Example: "  syncd demo\n  syncd demo --serve   # the status page, on the same org",
+		Example: "  syncd demo\n  syncd demo --serve   # the console, with a hold to approve",
 		Args:    cobra.NoArgs,
 	}
-	serve := cmd.Flags().Bool("serve", false, "run the daemon and its status page instead, until interrupted")
+	serve := cmd.Flags().Bool("serve", false, "run the daemon and its console instead, until interrupted")
 	listen := cmd.Flags().String("listen", "127.0.0.1:0", "with --serve, the loopback `ADDR` of the page; port 0 picks a free one")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if cmd.Flags().Changed("listen") && !*serve {
@@ -41,13 +41,20 @@ func serveDemo(cmd *cobra.Command, stage *demo.Stage, address string) error {
 	if err != nil {
 		return err
 	}
+	// This comes before the scene's token, so that only loopback will do.
 	listener, err := daemon.Listen(address, stage.Config)
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "The status page is at http://%s\nLook up user11@example.com there. Ctrl-C ends the demo.\n", listener.Addr())
+	if err = stage.SetScene(cmd.Context()); err == nil {
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), `The console is at http://%s
+Two roles have just ended, and the revocations are held. Review them, look up User 12,
+and approve them with the token %s
+Ctrl-C ends the demo.
+`, listener.Addr(), string(stage.Config.ServerToken))
+	}
 	if err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	return daemon.Run(cmd.Context(), stage.Config, daemon.Options{Listener: listener, Log: log})
+	return daemon.Run(cmd.Context(), stage.Config, daemon.Options{Listener: listener, Log: log, Version: version})
 }

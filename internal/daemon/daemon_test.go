@@ -83,7 +83,7 @@ func TestAHoldAgesAcrossARestartUntilItIsApproved(t *testing.T) {
 		w.wantLines("revocations are held", 1, "rows:1", "max_revokes (0)", "approve:"+hold.Approve)
 		w.wantMetrics("syncd_hold_age_seconds 2700", `syncd_rows_pending{status="held"} 1`)
 		w.call("GET /readyz", "", http.StatusOK)
-		wantText(t, w.call("GET /holds?digest="+hold.Digest, "", http.StatusOK), hold.Approve, "45m0s", "Job 1", "User 4")
+		wantText(t, w.call("GET /holds?digest="+hold.Digest, "", http.StatusOK), hold.Approve, "45 minutes ago", "Job 1", "User 4")
 		w.wait(15 * time.Minute)
 		w.wantLines("revocations are held", 2, "held_for:1h0m0s")
 

@@ -168,14 +168,7 @@ func target(r config.Rule, t config.Target) string {
 	if t.MaxLevel == config.Read {
 		text += "; Read at most"
 	}
-	for i, levels := range []config.ByLevel[config.Level]{t.Children.Contact, t.Children.Case, t.Children.Opportunity} {
-		switch children := [...]string{"contacts", "cases", "opportunities"}[i]; {
-		case levels.Read != levels.Edit:
-			text += fmt.Sprintf("; on their %s, %s with Read and %s with Edit", children, levels.Read, levels.Edit)
-		case levels.Read != config.None:
-			text += fmt.Sprintf("; %s on their %s", levels.Read, children)
-		}
-	}
+	text += children(t.Children)
 	switch reason := t.Reason; {
 	case reason.Read != reason.Edit:
 		return text + "; sharing reason " + reason.Read + " for Read and " + reason.Edit + " for Edit"
@@ -183,4 +176,25 @@ func target(r config.Rule, t config.Target) string {
 		return text + "; sharing reason " + reason.Read
 	}
 	return text + "; as manual shares"
+}
+
+// children names together those that get the same levels.
+func children(c config.Children) (text string) {
+	all := []config.ByLevel[config.Level]{c.Contact, c.Case, c.Opportunity}
+	for i, levels := range all {
+		var names []string
+		for j, name := range []string{"contacts", "cases", "opportunities"} {
+			if all[j] == levels {
+				names = append(names, name)
+			}
+		}
+		switch list := strings.Replace(strings.Join(names, " and "), " and", ",", max(len(names)-2, 0)); {
+		case slices.Index(all, levels) < i:
+		case levels.Read != levels.Edit:
+			text += fmt.Sprintf("; on their %s, %s with Read and %s with Edit", list, levels.Read, levels.Edit)
+		case levels.Read != config.None:
+			text += fmt.Sprintf("; %s on their %s", levels.Read, list)
+		}
+	}
+	return text
 }

@@ -26,7 +26,7 @@ import (
 	"github.com/syncd-sharing/syncd/mocksf"
 )
 
-var screenshots = flag.String("screenshots", "", "a directory to save screenshots in; docs/status.png is its lookup.png")
+var screenshots = flag.String("screenshots", "", "a directory to save screenshots in; docs/status.png is the top of its hold.png")
 
 // Ids in the community example.
 const (
@@ -36,41 +36,9 @@ const (
 	france = "001000000000003"
 	asia   = "001000000000004"
 	job1   = "a02000000000001"
-	job3   = "a02000000000003"
 )
 
 const hostile = `<img src=x onerror="document.title=1"><script>alert(1)</script>`
-
-func TestBrowserStatus(t *testing.T) {
-	s := newSite(t, "poll: 50ms\nsafety: {max_revokes: 0}\n")
-	s.start()
-	s.do(chromedp.Navigate(s.url))
-	s.want(`#state`, "ok")
-	s.want(`#passes tbody tr`, "full 18 1 0")
-
-	s.must(s.org.Inject(mocksf.Fault{Kind: mocksf.FaultRowError, Record: job3, Code: "INSUFFICIENT_ACCESS_OR_READONLY"}))
-	s.must(s.org.Update(admin, job3, map[string]any{"Name": hostile, "Hiring_Manager__c": "005000000000004"}))
-	s.await("row failed")
-	s.must(s.org.Update(admin, job1, map[string]any{"Name": "</table>" + hostile, "Hiring_Manager__c": nil}))
-	s.await("revocations are held")
-	s.must(s.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, Times: -1}))
-	s.await("pass failed")
-	s.do(chromedp.Navigate(s.url))
-	s.want(`#state`, "failing")
-	s.want(`#error`, "REQUEST_LIMIT_EXCEEDED")
-	s.want(`#failed`, hostile, "User 4", "which permission")
-	s.want(`#held`, "</table>"+hostile, "syncd reconcile --approve ")
-	if got := s.eval(`String(document.querySelector(".chart .create").getBoundingClientRect().height > 10)`); got != "true" {
-		t.Error("the first pass has no bar")
-	}
-	s.shoot("status", 1100)
-	s.shoot("status-phone", 390)
-
-	s.org.ClearFaults()
-	s.follow(`#held a`)
-	s.want(`#explanation`, hostile, "held")
-	s.shoot("lookup-held", 1100)
-}
 
 // site is a daemon on the community example, and a browser tab.
 type site struct {
@@ -83,10 +51,15 @@ type site struct {
 }
 
 func newSite(t *testing.T, settings string) *site {
+	seed, _ := examples.Community()
+	return newSiteOn(t, mocksf.Options{Seed: seed}, settings)
+}
+
+func newSiteOn(t *testing.T, org mocksf.Options, settings string) *site {
 	s := &site{T: t}
-	seed, text := examples.Community()
+	_, text := examples.Community()
 	var err error
-	s.org, err = mocksf.New(mocksf.Options{Seed: seed})
+	s.org, err = mocksf.New(org)
 	s.must(err)
 	server := httptest.NewServer(s.org)
 	t.Cleanup(server.Close)
@@ -134,11 +107,12 @@ func (s *site) openTab() {
 		defer mu.Unlock()
 		switch e := event.(type) {
 		case *network.EventRequestWillBeSent:
-			if !strings.HasPrefix(e.Request.URL, s.url) && e.Request.URL != "data:," {
+			if !strings.HasPrefix(e.Request.URL, s.url) && !strings.HasPrefix(e.Request.URL, "data:") {
 				faults = append(faults, "a request for "+e.Request.URL)
 			}
 		case *log.EventEntryAdded:
-			if e.Entry.Level == "error" {
+			// A page may rightly say no.
+			if e.Entry.Level == "error" && (!strings.Contains(e.Entry.Text, "status of 40") || strings.HasSuffix(e.Entry.URL, ".css")) {
 				faults = append(faults, e.Entry.Text)
 			}
 		}

@@ -51,7 +51,7 @@ func newChart(recent []status.Pass) chart {
 			most *= 10
 		}
 	}
-	height := func(rows int) float64 { return chartHeight * math.Log1p(float64(rows)) / math.Log1p(float64(most)) }
+	height := func(rows int) float64 { return chartHeight * (math.Log1p(float64(rows)) / math.Log1p(float64(most))) }
 	c := chart{Height: chartHeight, Ticks: []tick{{0, chartHeight}}}
 	for rows := 10; rows <= most; rows *= 10 {
 		c.Ticks = append(c.Ticks, tick{rows, chartHeight - height(rows)})
@@ -61,11 +61,12 @@ func newChart(recent []status.Pass) chart {
 		b := bar{Pass: p, Middle: (float64(len(c.Bars)) + 0.5) * slot, Width: min(0.7*slot, widestBar), Blocks: blocks(p, height(p.Written()))}
 		b.X, b.Top = b.Middle-b.Width/2, b.Blocks[len(b.Blocks)-1].Y
 		switch {
-		case len(recent) <= 2:
+		case i > 0 && i < len(recent)-1:
+		case len(recent) <= 8: // The ends then have room on both sides.
 			b.Anchor = "middle"
 		case i == 0:
 			b.Anchor = "end"
-		case i == len(recent)-1:
+		default:
 			b.Anchor = "start"
 		}
 		c.Bars = append(c.Bars, b)

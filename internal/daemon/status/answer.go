@@ -78,7 +78,8 @@ func (st Stored) Answer(now time.Time, approve func(digest string, noRevoke bool
 	if (a.Daemon == nil || a.Daemon.State != "running") && st.Command.At.After(st.Daemon.At) {
 		s, other = other, s
 	}
-	if other.AsOf.After(s.AsOf) {
+	// A daemon that has just started knows nothing yet, and a command of long ago knows no better.
+	if other.AsOf.After(s.AsOf) && (s.Last.By == Command || !s.AsOf.IsZero()) {
 		s.Backlog, s.Usage = other.Backlog, other.Usage
 	}
 	s.Holds, s.Hold = standing(s.Holds, cmp.Or(st.Gate, &gate.State{})), nil

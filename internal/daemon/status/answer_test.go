@@ -35,6 +35,7 @@ func TestAnswer(t *testing.T) {
 		"a failed command after a daemon":     {Stored{Daemon: saved(time.Hour, Pass{}, Backlog{}), Command: failedCommand, Gate: empty}, Failing, 0},
 		"rows that a command has since made":  {Stored{Daemon: saved(time.Minute, Pass{}, Backlog{Stuck: 1}), Command: saved(0, Pass{}, Backlog{}), Gate: empty}, OK, 0},
 		"a daemon in its first pass":          {Stored{Daemon: Saved{At: now}}, Starting, 0},
+		"a new daemon after an old command":   {Stored{Daemon: Saved{At: now}, Command: saved(time.Hour, Pass{}, Backlog{Stuck: 1}), Gate: empty}, Starting, 0},
 		"a daemon that died in its first one": {Stored{Daemon: Saved{At: now.Add(-time.Hour)}}, Unknown, 0},
 	} {
 		if a := c.Answer(now, func(digest string, _ bool) string { return digest }); a.State != c.state || len(a.Holds) != c.holds {

@@ -1,0 +1,29 @@
+package demo
+
+import (
+	"testing"
+
+	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/report"
+	"github.com/syncd-sharing/syncd/reconcile"
+)
+
+func TestTheSceneHasAHoldOfMoreThanAPageAndAFailure(t *testing.T) {
+	must := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	stage, err := NewStage(t.Context())
+	must(err)
+	defer func() { must(stage.Close()) }()
+	must(stage.SetScene(t.Context()))
+	e, err := engine.New(stage.Config, engine.Options{Daemon: true})
+	must(err)
+	pass, err := e.Run(t.Context(), reconcile.Request{Quick: true})
+	must(err)
+	if got := report.Summarize(pass); got.Held <= 50 || got.Failed != 1 || stage.Config.ServerToken == "" {
+		t.Errorf("got %+v", got)
+	}
+}
