@@ -200,11 +200,19 @@ func TestAnApprovalByCommandIsSeenWithPollsOff(t *testing.T) {
 	})
 }
 
-func TestPagesAskForEachNameOnce(t *testing.T) {
+func TestPagesDoWithoutNamesAndAskForEachOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w, _ := withHeldJobs(t, 120, pollsOff)
 		page := "GET /holds?digest=" + w.hold("revocations", 120).Digest
-		wantText(t, w.call(page+"&q=user+4", "", http.StatusOK), "1 to 50 of 120", `href="http://localhost/a02`)
+		must(t, w.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, Times: -1}))
+		wantText(t, w.call(page+"&q=user+4", "", http.StatusOK), "this search may miss rows")
+		wantText(t, w.call(page+"&q="+manager, "", http.StatusOK), "1 to 50 of 120")
+		w.org.ClearFaults()
+		w.wait(time.Minute)
+		found := w.call(page+"&q=user+4", "", http.StatusOK)
+		if wantText(t, found, "1 to 50 of 120", `href="http://localhost/a02`); strings.Contains(found, "may miss") {
+			t.Error("the search still lacks names")
+		}
 		calls := w.org.Calls()
 		w.call(page+"&page=3", "", http.StatusOK)
 		if w.call(page+"&q=job", "", http.StatusOK); w.org.Calls() != calls {

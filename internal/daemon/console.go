@@ -18,7 +18,7 @@ type console struct{ *daemon }
 
 func (c console) Config() *config.Config { return c.setup.Load().Config }
 
-func (c console) Names(ctx context.Context, ids []mapping.ID) (map[mapping.ID]string, bool) {
+func (c console) Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string {
 	s := c.Status()
 	return c.setup.Load().names.Of(ctx, ids, s.Usage.Max == 0 || s.SpareCalls >= callsForNames)
 }

@@ -49,15 +49,12 @@ func New(client *sfclient.Client) *Cache {
 }
 
 // Of gives the names that it can, of the first Ids first. Unless many is set, it asks the org for
-// a page's worth at most. whole is false if some could not be asked for.
-func (c *Cache) Of(ctx context.Context, ids []mapping.ID, many bool) (names map[mapping.ID]string, whole bool) {
-	names, whole = map[mapping.ID]string{}, true
+// a page's worth at most.
+func (c *Cache) Of(ctx context.Context, ids []mapping.ID, many bool) map[mapping.ID]string {
+	names := map[mapping.ID]string{}
 	missing := c.recall(ids[:min(len(ids), most)], names)
-	if len(ids) > most {
-		whole = false
-	}
-	if !many && len(missing) > few {
-		missing, whole = missing[:few], false
+	if !many {
+		missing = missing[:min(len(missing), few)]
 	}
 	for part := range slices.Chunk(missing, batch) {
 		err := c.ask(ctx, func(org *view.Reader) error {
@@ -68,10 +65,10 @@ func (c *Cache) Of(ctx context.Context, ids []mapping.ID, many bool) (names map[
 			return ctx.Err()
 		})
 		if err != nil {
-			return names, false
+			break
 		}
 	}
-	return names, whole
+	return names
 }
 
 // recall adds the known names to a map, and gives the Ids that are neither there nor known.

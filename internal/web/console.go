@@ -23,8 +23,8 @@ type Console interface {
 	Config() *config.Config
 	// Passes gives the recent ones, of any process, newest first.
 	Passes() []status.Pass
-	// Names gives those that it can. whole is false if it could not ask for all.
-	Names(ctx context.Context, ids []mapping.ID) (names map[mapping.ID]string, whole bool)
+	// Names gives those that it can.
+	Names(ctx context.Context, ids []mapping.ID) map[mapping.ID]string
 	// Find gives the user and the record that some text names. Either may be empty.
 	Find(ctx context.Context, user, record string) (mapping.Key, error)
 	ReadLedger(ctx context.Context, use func(*ledger.Ledger) error) error
@@ -50,7 +50,7 @@ func (s *server) routeConsole(mux *http.ServeMux) {
 	mux.Handle("POST /sync-now", fromOurForm(s.syncNow))
 }
 
-func (s *server) names(r *http.Request, timeout time.Duration, ids []mapping.ID) (names map[mapping.ID]string, whole bool) {
+func (s *server) names(r *http.Request, timeout time.Duration, ids []mapping.ID) map[mapping.ID]string {
 	ctx, cancel := context.WithTimeout(r.Context(), timeout)
 	defer cancel()
 	return s.Console.Names(ctx, ids)

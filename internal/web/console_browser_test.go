@@ -23,19 +23,8 @@ func (s *site) ids(from string) (ids []string) {
 	return ids
 }
 
-// tabTo presses Tab until an element has the focus.
-func (s *site) tabTo(selector string) {
-	s.Helper()
-	for range 60 {
-		if s.do(chromedp.KeyEvent(kb.Tab)); s.eval("String(document.activeElement.matches(`"+selector+"`))") == "true" {
-			return
-		}
-	}
-	s.Fatalf("Tab does not lead to %s", selector)
-}
-
-// enter types some text and Enter, and gives the status of the page that this leads to.
-func (s *site) enter(text string) int64 {
+// submit types some text and Enter, and gives the status of the page that this leads to.
+func (s *site) submit(text string) int64 {
 	s.Helper()
 	s.do(chromedp.KeyEvent(text))
 	reply, err := chromedp.RunResponse(s.tab, chromedp.KeyEvent(kb.Enter))
@@ -43,8 +32,8 @@ func (s *site) enter(text string) int64 {
 	return reply.Status
 }
 
-// shootBoth is shoot at the widths of a desktop and of a phone.
-func (s *site) shootBoth(name string) {
+// shootWidths is shoot at the widths of a desktop and of a phone.
+func (s *site) shootWidths(name string) {
 	s.Helper()
 	s.shoot(name, 1100)
 	s.shoot(name+"-phone", 390)
@@ -76,33 +65,33 @@ func TestBrowserConsole(t *testing.T) {
 
 	s.do(chromedp.Navigate(s.url))
 	s.tabTo(`#sync input[name=token]`)
-	s.enter("sesame")
+	s.submit("sesame")
 	s.awaitText("The pass is over")
 	s.do(chromedp.Navigate(s.url))
 	s.want(`.hold`, "3,000 revocations are held", "people lose access (3,000 rows)")
 	s.want(`#failed`, "INSUFFICIENT_ACCESS_OR_READONLY", "which permission")
-	s.shootBoth("status")
+	s.shootWidths("status")
 	s.follow(`#failed a`)
 	s.want(`.cause`, "</table>"+hostile, "Give access")
-	s.shootBoth("failures")
+	s.shootWidths("failures")
 	s.follow(`nav a[href=rules]`)
 	s.want(`.rule`, "the active users of the contact in its Contact__c", "calls for 1")
-	s.shootBoth("rules")
+	s.shootWidths("rules")
 
 	s.follow(`nav a[href=holds]`)
 	s.want(`#totals`, "community-access", "Member 0", "CA-0")
-	s.shootBoth("hold")
+	s.shootWidths("hold")
 	s.do(chromedp.EmulateViewport(390, 660))
 	if s.eval(`String(document.querySelector(".lead").getBoundingClientRect().bottom < innerHeight / 2)`) != "true" {
 		t.Error("on a phone, the answer does not come first")
 	}
 	s.do(chromedp.EmulateReset())
 	s.tabTo(`input[name=q]`)
-	s.enter("member 20")
+	s.submit("member 20")
 	s.want(`#rows tbody tr:first-child`, "Remove access", "Member 20")
 	s.want(`#found`, "1 to 50 of 201")
 	s.tabTo(`a[rel=next]`)
-	s.enter("")
+	s.submit("")
 	s.want(`#found`, "51 to 100 of 201")
 	if link := s.eval(`document.querySelector("#rows tbody a").href`); !strings.HasPrefix(link, s.cfg.Salesforce.URL+"/005") {
 		t.Errorf("a user links to %s", link)
@@ -111,29 +100,29 @@ func TestBrowserConsole(t *testing.T) {
 	s.follow(`nav a[href=holds]`)
 	holdURL := s.eval(`location.href`)
 	s.tabTo(`input[name=name]`)
-	if code := s.enter("Ann Lee" + kb.Tab + "wrong"); code != 403 || shares() != before {
+	if code := s.submit("Ann Lee" + kb.Tab + "wrong"); code != 403 || shares() != before {
 		t.Errorf("a wrong token got %d", code)
 	}
 	s.want(`#refused`, "not the token")
 	s.tabTo(`input[name=token]`)
-	s.enter("sesame")
+	s.submit("sesame")
 	s.want(`#approved`, "Approved: 3,000 revocations")
 	s.awaitText("has written them")
 	if left := shares(); left != before-3000 {
 		t.Errorf("%d of %d share rows are left, want 3,000 fewer", left, before)
 	}
 	s.want(`.chart`, "✓", "10,000")
-	s.shootBoth("approved")
+	s.shootWidths("approved")
 	s.do(chromedp.Navigate(holdURL))
 	s.want(`#message`, "No hold has that digest now")
 
 	s.follow(`nav a[href=history]`)
 	s.want(`#approvals`, "3,000 revocations", "Ann Lee in the console, from 127.0.0.1")
-	s.shootBoth("history")
+	s.shootWidths("history")
 	s.tabTo(`summary`)
 	s.do(chromedp.KeyEvent(kb.Enter))
 	s.tabTo(`input[name=user]`)
-	s.enter("member20@example.com")
+	s.submit("member20@example.com")
 	s.want(`#rows h2`, "Member 20")
 	s.want(`#rows tbody`, "Remove access", time.Now().In(s.cfg.Timezone).Format("MST"))
 }
@@ -158,7 +147,7 @@ func TestBrowserConsoleWithoutAToken(t *testing.T) {
 	s.follow(`.hold a`)
 	s.want(`#approve`, "read-only", "server.token", "syncd reconcile --approve ")
 	s.want(`#rows`, "</table>"+hostile, "User 4")
-	s.shootBoth("hold-read-only")
+	s.shootWidths("hold-read-only")
 	s.follow(`#rows .explain a`)
 	s.want(`#explanation`, hostile, "held")
 }

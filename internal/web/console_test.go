@@ -65,13 +65,13 @@ func (fakeConsole) Config() *config.Config {
 
 func (c fakeConsole) Passes() []status.Pass { return c.status().Recent }
 
-func (fakeConsole) Names(_ context.Context, ids []mapping.ID) (map[mapping.ID]string, bool) {
+func (fakeConsole) Names(_ context.Context, ids []mapping.ID) map[mapping.ID]string {
 	names := map[mapping.ID]string{}
 	for _, id := range ids {
 		names[id] = "=" + markup
 	}
 	names[idOf("005", 2)] = "Ann Lee"
-	return names, true
+	return names
 }
 
 func (fakeConsole) Find(context.Context, string, string) (mapping.Key, error) {

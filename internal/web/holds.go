@@ -166,7 +166,7 @@ func (s *server) holdCSV(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	// One request for names serves both the search and the file, so the two waits do not add up.
-	names, _ := s.names(r, longWait, idsToName(held.Changes))
+	names := s.names(r, longWait, idsToName(held.Changes))
 	found := filter(held.Changes, strings.TrimSpace(r.URL.Query().Get("q")), func() map[mapping.ID]string { return names })
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	w.Header().Set("Content-Disposition", `attachment; filename="hold-`+digest+`.csv"`)

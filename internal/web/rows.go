@@ -24,8 +24,7 @@ type labels struct {
 }
 
 func (s *server) newLabels(r *http.Request, now status.Status, ids []mapping.ID) labels {
-	names, _ := s.names(r, pageNamesTimeout, ids)
-	return labels{names, strings.TrimSuffix(now.Instance, "/")}
+	return labels{s.names(r, pageNamesTimeout, ids), strings.TrimSuffix(now.Instance, "/")}
 }
 
 func (l labels) of(id mapping.ID) label {

@@ -14,8 +14,12 @@ import (
 // search is filter with the org's names. partial is set if it lacked some.
 func (s *server) search(r *http.Request, changes review.Changes, text string) (found review.Changes, partial bool) {
 	found = filter(changes, text, func() map[mapping.ID]string {
-		names, whole := s.names(r, longWait, idsToName(changes))
-		partial = !whole
+		names := s.names(r, longWait, idsToName(changes))
+		// A source record may have been deleted, and a group may have no name.
+		lacks := func(id mapping.ID) bool { return names[id] == "" && !id.IsGroup() && !id.IsPending() }
+		for _, c := range changes.All() {
+			partial = partial || lacks(c.Grantee) || lacks(c.Record)
+		}
 		return names
 	})
 	return found, partial
