@@ -37,7 +37,7 @@ test-interop: ## Test the mock and the queries against others' clients; needs No
 	cd interop && npm ci
 	go test -tags interop -run Interop ./...
 
-test-browser: ## Test the status page; needs chromium on PATH
+test-browser: ## Test the console; needs chromium on PATH
 	go test -tags browser -run Browser ./internal/web/...
 
 test-live: ## Run the contract suite on a scratch org or sandbox: ORG=alias

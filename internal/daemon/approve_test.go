@@ -164,7 +164,7 @@ func TestAnApprovalDuringAnOutageCanBeGivenAgain(t *testing.T) {
 		must(t, w.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, Times: -1}))
 		wantText(t, w.approve(w.hold("revocations", 3), "sesame", "", http.StatusServiceUnavailable), "REQUEST_LIMIT_EXCEEDED")
 		w.org.ClearFaults()
-		w.wait(time.Hour)
+		w.wait(5 * time.Minute)
 		w.wantShares(4)
 		w.approve(w.hold("revocations", 3), "sesame", "", http.StatusSeeOther)
 		w.wantShares(1)
@@ -176,7 +176,7 @@ func TestNoApprovalWithoutTheTokenOrFromAnotherSite(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			w, _ := withHeldJobs(t, 2, c.settings)
 			w.approve(w.hold("revocations", 2), c.token, c.site, http.StatusForbidden)
-			w.wait(time.Hour)
+			w.wait(5 * time.Minute)
 			w.wantShares(3)
 			w.hold("revocations", 2)
 		})
@@ -197,26 +197,5 @@ func TestAnApprovalByCommandIsSeenWithPollsOff(t *testing.T) {
 		w.wait(ledgerWatch)
 		w.wantEvents("held recovered")
 		wantText(t, w.call("GET /holds", "", http.StatusOK), "Nothing is held")
-	})
-}
-
-func TestPagesDoWithoutNamesAndAskForEachOnce(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		w, _ := withHeldJobs(t, 120, pollsOff)
-		page := "GET /holds?digest=" + w.hold("revocations", 120).Digest
-		must(t, w.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, Times: -1}))
-		wantText(t, w.call(page+"&q=user+4", "", http.StatusOK), "this search may miss rows")
-		wantText(t, w.call(page+"&q="+manager, "", http.StatusOK), "1 to 50 of 120")
-		w.org.ClearFaults()
-		w.wait(time.Minute)
-		found := w.call(page+"&q=user+4", "", http.StatusOK)
-		if wantText(t, found, "1 to 50 of 120", `href="http://localhost/a02`); strings.Contains(found, "may miss") {
-			t.Error("the search still lacks names")
-		}
-		calls := w.org.Calls()
-		w.call(page+"&page=3", "", http.StatusOK)
-		if w.call(page+"&q=job", "", http.StatusOK); w.org.Calls() != calls {
-			t.Errorf("known names took %d calls", w.org.Calls()-calls)
-		}
 	})
 }

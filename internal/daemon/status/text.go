@@ -19,6 +19,9 @@ func Relative(t, now time.Time) string {
 	if span, ahead := strings.CutSuffix(text, " from now"); ahead {
 		return "in " + span
 	}
+	if text == "now" && !t.After(now) {
+		return "just now"
+	}
 	return text
 }
 
