@@ -43,7 +43,7 @@ func (p *pass) check(w work) (gate.Checked, error) {
 // accept makes a decision the pass's own, and notes its holds in the result.
 func (p *pass) accept(w work) {
 	p.census, p.notes.Gate, p.result.Digest = w.census, w.checked.State, w.checked.Digest
-	p.result.Holds, p.result.Hold = holdsOf(w.checked, p.DryRun)
+	p.result.Holds, p.result.Hold = holdsOf(w.checked, w.schedule.Lapses(), p.DryRun)
 	if p.DryRun || p.result.Hold != nil || p.Plan != nil {
 		p.result.Members = p.members()
 	}
@@ -91,11 +91,13 @@ func (p *pass) warnOfPausedHolds() {
 }
 
 // holdsOf gives each hold, and all of them as one.
-func holdsOf(checked gate.Checked, dryRun bool) (each []Hold, all *Hold) {
+func holdsOf(checked gate.Checked, lapses func(*Change) bool, dryRun bool) (each []Hold, all *Hold) {
 	for _, held := range checked.Holds {
 		h := Hold{Causes: held.Causes, Digest: held.Digest, Rows: len(held.Items), Since: held.Since}
 		if held.Kind == gate.Grants {
 			h.Grants = h.Rows
+		} else if slices.ContainsFunc(held.Items, func(item gate.Item) bool { return lapses(item.Change) }) {
+			h.Causes = append(slices.Clip(h.Causes), "grants that are held too are to replace this access: approve those first, or people are without it in between")
 		}
 		if dryRun && held.New {
 			h.Since = time.Time{}

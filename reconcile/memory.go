@@ -95,7 +95,6 @@ func (p *pass) finish(w work, written write.Result) *Result {
 	result.Poll, result.Skipped = (p.Poll || p.Resume) && !p.Quick, p.wanted.Skipped
 	result.Warnings = append(slices.Clone(p.facts.Warnings), result.Warnings...)
 	if p.Patient {
-		result.RuleRows = p.wanted.RuleRows()
 		p.last = unmade(result)
 	}
 	return p.withOutlook(result)

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/syncd-sharing/syncd/internal/ledger"
@@ -31,10 +32,13 @@ type holdSize struct {
 // takeBacks looks up each hold of revocations in the history, once.
 func (e *Engine) takeBacks(ctx context.Context, l *ledger.Ledger, holds []reconcile.Hold) map[string]*TakeBack {
 	byDigest, known := map[string]*TakeBack{}, map[holdSize]*TakeBack{}
+	if slices.ContainsFunc(holds, func(h reconcile.Hold) bool { return h.Grants > 0 }) {
+		return nil // The access may be on its way to other rows, and then nothing is undone.
+	}
 	for _, h := range holds {
 		size := holdSize{h.Digest, h.Rows}
 		t, ok := e.takenBack[size]
-		if !ok && h.Grants == 0 {
+		if !ok {
 			since := h.Since
 			if since.IsZero() {
 				since = e.Now()

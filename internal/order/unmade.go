@@ -1,6 +1,8 @@
 package order
 
 import (
+	"slices"
+
 	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -34,6 +36,20 @@ func (s *Schedule) deferUnreplaced() {
 			diff.Set(c, diff.Deferred, waiting)
 			plan.Substitute(c, c.To.Max(c.Seen.Min(keeps)))
 		}
+	}
+}
+
+// Lapses gives a function that reports whether a revocation would go ahead of a held grant that
+// replaces it, as a managed group's does. It holds until a status changes.
+func (s *Schedule) Lapses() func(*diff.Change) bool {
+	held := map[*grantSet]bool{}
+	return func(loss *diff.Change) bool {
+		return (s.groups.Has(loss.Record) || s.groups.Has(loss.Grantee)) && slices.ContainsFunc(s.waits[loss], func(d dependency) bool {
+			if _, known := held[d.on]; !known {
+				held[d.on] = slices.ContainsFunc(d.on.grants, func(c *diff.Change) bool { return c.Status == diff.Held })
+			}
+			return held[d.on] && !d.keeps.IsZero()
+		})
 	}
 }
 

@@ -62,12 +62,12 @@ func (h Hold) Remark(zone *time.Location) string {
 	if t == nil {
 		return ""
 	}
-	which, part := "This hold only takes", "all "+plain.Number(t.Grants)
-	if t.Rows < h.Rows {
-		which = fmt.Sprintf("Of this hold, %s only take", plain.Count(t.Rows, "row"))
+	which, part := "This hold takes", plain.Number(t.Rows)+" of the "+plain.Number(t.Grants)
+	if t.Rows == t.Grants {
+		which, part = "This hold only takes", "all "+plain.Number(t.Grants)
 	}
-	if t.Rows < t.Grants {
-		part = plain.Number(t.Rows) + " of the " + plain.Number(t.Grants)
+	if t.Rows < h.Rows {
+		which = plain.Number(t.Rows) + " of this hold's rows take"
 	}
 	return fmt.Sprintf("%s back grants that one pass has just made: %s that it made at %s.", which, part, t.At.In(zone).Format("2006-01-02 15:04 MST"))
 }
