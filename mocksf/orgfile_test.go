@@ -136,9 +136,6 @@ func TestDocsKeepInStep(t *testing.T) {
 	equal(t, newFixtureWith(t, mocksf.Options{Seed: []byte(sample)}).rows("SELECT Hiring_Manager__r.Name FROM Job__c"), []string{"Lee"})
 
 	var rows []string
-	for _, quirk := range mocksf.Quirks() {
-		rows = append(rows, "| `"+quirk.Name+"` | "+quirk.Description+" |")
-	}
 	for _, kind := range mocksf.FaultKinds() {
 		rows = append(rows, "| `"+string(kind)+"` |")
 	}

@@ -99,7 +99,7 @@ kind: Service
 metadata:
   name: syncd
 spec:
-  # The status page and metrics matter most while syncd is not ready.
+  # The console and metrics matter most while syncd is not ready.
   publishNotReadyAddresses: true
   selector: {app: syncd}
   ports:

@@ -13,7 +13,7 @@ import (
 func newCheckCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "check",
-		Short:   "Test the login, permissions, fields, reasons and org defaults",
+		Short:   "Test the login, permissions, fields, reasons and organization-wide defaults",
 		Example: "  syncd check\n  syncd check --config sandbox.yaml --json\n  syncd check --permission-set > Syncd.permissionset-meta.xml",
 		Args:    cobra.NoArgs,
 	}

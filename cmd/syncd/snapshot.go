@@ -21,9 +21,9 @@ func newSnapshotCommand(a *app) *cobra.Command {
 		Use:   "snapshot --out FILE",
 		Short: "Copy what the rules read of the org into an org file, to test them offline",
 		Long: `Copy what the rules read of the org into an org file for "syncd test" and "syncd
-mock": the schema, org defaults, records, share rows, users and groups. A plan on
-the file gives what a plan on the org gives. It changes nothing in the org, and
-the file holds no secret.`,
+mock": the schema, organization-wide defaults, records, share rows, users and
+groups. A plan on the file gives what a plan on the org gives. It changes nothing
+in the org, and the file holds no secret.`,
 		Example: `  syncd snapshot --out org.json --anonymize
   syncd snapshot --out france.json --record 001000000000003`,
 		Args: cobra.NoArgs,

@@ -35,7 +35,7 @@ func ReviewSkips(plans []*Plan) (forGroups []*Change) {
 func FailForExternalUsers(forGroups []*Change, external map[mapping.ID]bool) {
 	for _, c := range forGroups {
 		if external[c.Grantee] {
-			Set(c, Failed, &Problem{CauseGroupRow, "Salesforce holds a group's row against the internal org default, " +
+			Set(c, Failed, &Problem{CauseGroupRow, "Salesforce holds a group's row against the internal organization-wide default, " +
 				"which does not apply to the group's external users, so they lack this access: " + c.Problem.Message})
 		}
 	}

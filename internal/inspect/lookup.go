@@ -12,7 +12,7 @@ import (
 	"github.com/syncd-sharing/syncd/mapping"
 )
 
-// Query is a question of the status page. It has a user, a record or both.
+// Query is a question of the console. It has a user, a record or both.
 type Query struct {
 	User, Record string
 	// Page is that of a list, from 1.

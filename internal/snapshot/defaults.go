@@ -60,7 +60,7 @@ func (c *copier) readDefaults(ctx context.Context) error {
 		},
 	})
 	if err != nil {
-		return fmt.Errorf("reading the org defaults: %w", err)
+		return fmt.Errorf("reading the organization-wide defaults: %w", err)
 	}
 	return c.model.Schema.Err
 }

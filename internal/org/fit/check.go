@@ -52,7 +52,7 @@ func (m *Model) describeDefaults() {
 	words := [...]string{"Private", "Public Read Only", "Public Read/Write"}
 	for _, name := range slices.Sorted(maps.Keys(m.shares)) {
 		if s, d := m.shares[name], m.Defaults[name]; s.writable() {
-			m.Findings.pass("%s is shared through %s; its default is %s inside the company and %s outside",
+			m.Findings.pass("%s is shared through %s; its organization-wide default is %s inside the company and %s outside",
 				name, s.describe.Name, words[d.Internal.Levels.Record], words[d.External.Levels.Record])
 		}
 	}
@@ -77,9 +77,9 @@ func (m *Model) adviseOnDefault(r *Rule, i int) {
 	case most.IsZero():
 		m.Findings.warn(r.cite("level.map")+": level.map gives None for every value, so the rule writes no rows", "Map at least one value to Read or Edit")
 	case d.External.Fit(most).IsZero():
-		m.Findings.warn(fmt.Sprintf("%s: the org default on %s already gives everyone what this rule would, so it writes no rows there", at, target.Object), fix)
+		m.Findings.warn(fmt.Sprintf("%s: the organization-wide default on %s already gives everyone what this rule would, so it writes no rows there", at, target.Object), fix)
 	case d.Internal.Fit(most).IsZero() && !external && target.Object != "User":
-		m.Findings.warn(fmt.Sprintf("%s: the org default on %s already gives internal users what this rule would, so only external users gain by it", at, target.Object), fix)
+		m.Findings.warn(fmt.Sprintf("%s: the organization-wide default on %s already gives internal users what this rule would, so only external users gain by it", at, target.Object), fix)
 	}
 }
 
@@ -106,7 +106,7 @@ func (m *Model) adviseOnChildren(r *Rule, i int) {
 		rest.Contact = config.None
 		for _, def := range []mapping.Default{d.Internal, d.External} {
 			if !def.Fit(asked).IsZero() && def.Fit(rest).IsZero() {
-				m.Findings.warn(at("children.contact")+": some rows would be above the org default only in children.contact, and Salesforce may refuse those",
+				m.Findings.warn(at("children.contact")+": some rows would be above the organization-wide default only in children.contact, and Salesforce may refuse those",
 					"To be sure of the contacts, add a share entry for Contact with \"match: AccountId\"")
 			}
 		}

@@ -66,7 +66,7 @@ func (m *Model) readSharingModels(ctx context.Context) (rows [][]string, unreada
 		rows = append(rows, more...)
 	}
 	if err != nil {
-		return nil, nil, fmt.Errorf("reading the org defaults: %w", err)
+		return nil, nil, fmt.Errorf("reading the organization-wide defaults: %w", err)
 	}
 	slices.SortFunc(rows, slices.Compare)
 	return rows, unreadable, nil
@@ -93,7 +93,7 @@ func (m *Model) useDefaults(rows [][]string) error {
 		name := r.Text(0)
 		models[name], internal[name], external[name] = r.Text(1), r.Level(1), min(r.Level(1), r.Level(2))
 		if r.Err != nil {
-			return fmt.Errorf("the org default of %s: %w", name, r.Err)
+			return fmt.Errorf("the organization-wide default of %s: %w", name, r.Err)
 		}
 	}
 	for name, s := range m.shares {

@@ -118,7 +118,7 @@ func (m *Model) checkShareObjects() {
 			switch {
 			case s == nil:
 			case s.model == "":
-				m.Findings.fail(fmt.Sprintf("%s: the org does not give the org default of %s", at, target.Object),
+				m.Findings.fail(fmt.Sprintf("%s: the org does not give the organization-wide default of %s", at, target.Object),
 					"Give the user View Setup and Configuration, and access to the object")
 			case s.writable():
 			case m.Defaults[target.Object].External.Levels.Record == config.Edit:

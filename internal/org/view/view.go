@@ -117,7 +117,7 @@ func (v *View) Record(ctx context.Context, id mapping.ID) (Record, error) {
 	case object == nil:
 		return Record{}, fmt.Errorf("%s is no record of this org: no object that syncd's user can read has Ids that start with %s", id, prefix)
 	case slices.Contains(fit.Unshared, object.Name) && !v.model.HasShares(object.Name):
-		return Record{}, fmt.Errorf("%s is a %s, which is not a record that rules can share", id, object.Name)
+		return Record{}, fmt.Errorf("%s is a %s, which no rule shares", id, object.Name)
 	}
 	fields := query.Fields{"Id"}
 	optional := func(name string) int { return fields.Add(name, schema.Field(object, name) != nil) }
