@@ -13,9 +13,11 @@ import (
 	"io"
 	"slices"
 	"time"
+	"unicode/utf16"
 
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/internal/review"
 	"github.com/syncd-sharing/syncd/mapping"
@@ -54,6 +56,24 @@ func Fingerprint(cfg *config.Config) string {
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }
 
+// visible escapes the characters of a line of JSON that would hide or reorder what a reviewer reads.
+func visible(line []byte) []byte {
+	if text := string(line); plain.Text(text) == text {
+		return line
+	}
+	var out []byte
+	for _, r := range string(line) {
+		if text := string(r); plain.Text(text) == text {
+			out = append(out, text...)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			out = fmt.Appendf(out, `\u%04x`, unit)
+		}
+	}
+	return out
+}
+
 // Write saves a dry run's changes, the held ones included. It gives their number.
 func Write(out io.Writer, pass *engine.Pass, fingerprint string, namer report.Namer) (n int, err error) {
 	changes := review.OfPlan(pass.Result)
@@ -72,7 +92,7 @@ func Write(out io.Writer, pass *engine.Pass, fingerprint string, namer report.Na
 			Record  string `json:"record_name,omitempty"`
 			report.Entry
 		}{e.Action(), names[e.Grantee], names[e.Record], e})
-		_, _ = fmt.Fprintf(w, "%s\n  %s", ","[:min(n, 1)], data)
+		_, _ = fmt.Fprintf(w, "%s\n  %s", ","[:min(n, 1)], visible(data))
 		n, err = n+1, cmp.Or(err, lineErr)
 	}
 	for e := range report.EntriesOf(changes) {

@@ -71,6 +71,8 @@ func (f *File) parse(data []byte) error {
 	}
 	var file struct {
 		head
+		// Saved is for the reviewer, so its form does not matter.
+		Saved   json.RawMessage `json:"saved"`
 		Changes []change
 	}
 	err = json.Unmarshal([]byte(text), &file)
@@ -95,6 +97,9 @@ func (f *File) parse(data []byte) error {
 
 func (f *File) add(c change) error {
 	if c.Object == "Group" {
+		if c.Op != reconcile.Delete.String() {
+			return fmt.Errorf("got the op %q for a group, want delete", c.Op)
+		}
 		f.plan.GroupDeletes = append(f.plan.GroupDeletes, c.Group)
 		return nil
 	}
