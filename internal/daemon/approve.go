@@ -30,7 +30,7 @@ type approval struct {
 // if it approves nothing.
 func (d *daemon) Approve(a web.Approval) <-chan error {
 	outcome := make(chan error, 1)
-	if err := d.Status().Approvable(a.Digest, a.Rows); err != nil {
+	if err := d.Status().Approvable(a.Digest, a.Edition); err != nil {
 		outcome <- err
 		return outcome
 	}
@@ -45,7 +45,10 @@ func (d *daemon) Approve(a web.Approval) <-chan error {
 // approve makes the step that acts on an approval. Its rows are written in the slices that follow.
 func (d *daemon) approve(ctx context.Context, a approval, times *timetable) {
 	// The hold may have changed while the approval waited.
-	err := d.Status().Approvable(a.Digest, a.Rows)
+	err := d.Status().Approvable(a.Digest, a.Edition)
+	if err == nil {
+		err = d.lookAgain(ctx, a, times)
+	}
 	if err == nil {
 		s := d.step(ctx, status.Poll, reconcile.Request{Yield: d.yield(times), Approve: a.Digest, Approver: a.By})
 		times.afterApproval(s)
@@ -65,6 +68,16 @@ func (d *daemon) approve(ctx context.Context, a approval, times *timetable) {
 		d.Log.WithFields(logrus.Fields{"digest": oneLine(a.Digest), "by": oneLine(a.By), "error": oneLine(err.Error())}).Warn("hold not approved")
 	}
 	a.outcome <- err
+}
+
+// lookAgain polls before an approval is acted on. Held rows may have come back since the last
+// pass, as those of an undeleted record do, and the digest would approve them unseen.
+func (d *daemon) lookAgain(ctx context.Context, a approval, times *timetable) error {
+	s := d.step(ctx, status.Poll, reconcile.Request{Yield: d.yield(times)})
+	if times.afterApproval(s); !s.ran {
+		return errors.New(s.Error)
+	}
+	return d.Status().Approvable(a.Digest, a.Edition)
 }
 
 // watchLedger asks for a pass if another process has made one, which may have ended a hold. It asks

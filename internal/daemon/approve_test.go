@@ -1,10 +1,10 @@
 package daemon
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -18,10 +18,16 @@ import (
 
 const pollsOff = "schedule: '@daily'\n"
 
+// shownHold is a hold as its page showed it.
+type shownHold struct {
+	report.Hold
+	edition string
+}
+
 // approve posts the console's form for a hold, and checks the reply's status.
-func (w *world) approve(h report.Hold, token, site string, want int) string {
+func (w *world) approve(h shownHold, token, site string, want int) string {
 	w.Helper()
-	form := url.Values{"digest": {h.Digest}, "rows": {strconv.Itoa(h.Rows)}, "name": {"Ann"}, "token": {token}}
+	form := url.Values{"digest": {h.Digest}, "edition": {h.edition}, "name": {"Ann"}, "token": {token}}
 	r, reply := httptest.NewRequest(http.MethodPost, "http://localhost/approve", strings.NewReader(form.Encode())), httptest.NewRecorder()
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	r.Header.Set("Sec-Fetch-Site", site)
@@ -32,16 +38,17 @@ func (w *world) approve(h report.Hold, token, site string, want int) string {
 	return reply.Body.String()
 }
 
-func (w *world) hold(kind string, rows int) report.Hold {
+func (w *world) hold(kind string, rows int) shownHold {
 	w.Helper()
-	holds := w.daemon.Status().Holds
+	now := w.daemon.Status()
+	holds := now.Holds
 	for _, h := range holds {
 		if h.Kind == kind && h.Rows == rows {
-			return h
+			return shownHold{h, now.Reviews[h.Digest].Edition}
 		}
 	}
 	w.Fatalf("got holds %+v, want one of %d %s", holds, rows, kind)
-	return report.Hold{}
+	return shownHold{}
 }
 
 func (w *world) sync() {
@@ -132,9 +139,7 @@ func TestAnApprovalIsOnlyForWhatWasShown(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w, _ := withHeldJobs(t, 3, pollsOff+withToken)
 		hold := w.hold("revocations", 3)
-		fewer := hold
-		fewer.Rows = 2
-		wantText(t, w.approve(fewer, "sesame", "", http.StatusConflict), "more rows than were shown")
+		wantText(t, w.approve(shownHold{hold.Hold, "another"}, "sesame", "", http.StatusConflict), "rows that the page did not show")
 
 		w.reload(configWith(pollsOff + withToken + "safety: {max_revokes: 0}\n"))
 		w.setManager(job1, "")
@@ -144,13 +149,85 @@ func TestAnApprovalIsOnlyForWhatWasShown(t *testing.T) {
 	})
 }
 
-func TestADigestThatTheGateRefusesIsNoFailure(t *testing.T) {
+func TestAPageApprovesAHoldThatHasShrunk(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, jobs := withHeldJobs(t, 6, pollsOff+withToken)
+		shown := w.hold("revocations", 6)
+		w.setManager(jobs[2], manager)
+		w.wait(time.Second)
+		w.sync()
+		w.hold("revocations", 5)
+		w.approve(shown, "sesame", "", http.StatusSeeOther)
+		w.wantShares(2)
+	})
+}
+
+func TestAPageDoesNotApproveRowsThatCameBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		config := func(paused string) string {
+			head, _, _ := strings.Cut(configWith(pollsOff+withToken+"safety: {max_revokes: 1}\n"), "rules:")
+			text := head + "rules:\n"
+			for _, r := range [][2]string{{"one", "Hiring_Manager_Access__c"}, {"two", "Manual"}} {
+				text += fmt.Sprintf("  - {name: %s, paused: %t, from: Job__c, grantee: {user: Hiring_Manager__c}, level: Edit, share: [{object: Job__c, reason: %s}]}\n", r[0], r[0] == paused, r[1])
+			}
+			return text
+		}
+		w := newWorld(t, mocksf.Options{}, pollsOff+withToken)
+		jobs := w.withJobs(3)
+		w.start().reload(config(""))
+		w.wantShares(4)
+		for _, job := range jobs {
+			w.setManager(job, "")
+		}
+		w.wait(time.Second)
+		w.sync()
+		w.hold("revocations", 6)
+
+		w.reload(config("one"))
+		shown := w.hold("revocations", 3)
+		w.reload(config("two"))
+		w.approve(shown, "sesame", "", http.StatusConflict)
+		w.wantShares(4)
+
+		shown = w.hold("revocations", 3)
+		w.approve(shown, "sesame", "", http.StatusSeeOther)
+		w.wantShares(1)
+		w.reload(config(""))
+		w.approve(shown, "sesame", "", http.StatusConflict)
+		w.wantShares(1)
+	})
+}
+
+func TestAPageDoesNotApproveRowsUndeletedSinceTheLastPass(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, mocksf.Options{Quirks: []string{"undelete-restores-reasons"}}, pollsOff+withToken+"safety: {max_revokes: 1}\n")
+		jobs := w.withJobs(3)
+		w.start()
+		for _, job := range jobs {
+			w.setManager(job, "")
+		}
+		w.wait(time.Second)
+		w.sync()
+		must(t, w.org.Delete(admin, jobs[0]))
+		w.wait(time.Second)
+		w.sync()
+		shown := w.hold("revocations", 2)
+		must(t, w.org.Undelete(admin, jobs[0]))
+		w.wait(time.Second)
+		wantText(t, w.approve(shown, "sesame", "", http.StatusConflict), "rows that the page did not show")
+		w.wantShares(4)
+		w.approve(w.hold("revocations", 3), "sesame", "", http.StatusSeeOther)
+		w.wantShares(1)
+	})
+}
+
+func TestAHoldThatEndedUnseenIsNoFailure(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w, jobs := withHeldJobs(t, 3, pollsOff+withToken+withWebhook)
 		for _, job := range jobs {
 			w.setManager(job, manager)
 		}
-		wantText(t, w.approve(w.hold("revocations", 3), "sesame", "", http.StatusConflict), "no longer due", "nothing was written")
+		wantText(t, w.approve(w.hold("revocations", 3), "sesame", "", http.StatusConflict), "no longer due", "Nothing was approved")
 		w.wantShares(4)
 		w.wantLines("pass failed", 0)
 		w.wantLines("hold not approved", 1)
@@ -197,5 +274,15 @@ func TestAnApprovalByCommandIsSeenWithPollsOff(t *testing.T) {
 		w.wait(ledgerWatch)
 		w.wantEvents("held recovered")
 		wantText(t, w.call("GET /holds", "", http.StatusOK), "Nothing is held")
+	})
+}
+
+func TestAnApprovalThatCannotBeWrittenYetSaysSo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, _ := withHeldJobs(t, 3, pollsOff+withToken)
+		hold := w.hold("revocations", 3)
+		must(t, w.org.Inject(mocksf.Fault{Kind: mocksf.FaultDailyLimit, On: mocksf.OnWrite, Times: -1}))
+		w.approve(hold, "sesame", "", http.StatusSeeOther)
+		wantText(t, w.call("GET /?approved="+hold.Digest, "", http.StatusOK), "still to be written", "The approval stands")
 	})
 }

@@ -61,6 +61,25 @@ func (c Changes) Len() (n int) {
 	return n
 }
 
+// Within reports whether every change is also one of other's, and in the same order.
+func (c Changes) Within(other Changes) bool {
+	tables, next := other.Tables, 0
+	for table, change := range c.All() {
+		for found := false; !found; {
+			switch {
+			case len(tables) == 0:
+				return false
+			case tables[0].Table != table || next == len(tables[0].Changes):
+				tables, next = tables[1:], 0
+			default:
+				o := tables[0].Changes[next]
+				found, next = o.Key == change.Key && o.Seen == change.Seen && o.To == change.To, next+1
+			}
+		}
+	}
+	return true
+}
+
 // Total is the changes of one Rule, of one user, group or source record, or of all.
 type Total struct {
 	Rule string     `json:"rule,omitempty"`

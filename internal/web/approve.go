@@ -6,7 +6,6 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"strconv"
 	"time"
 	"unicode/utf8"
 
@@ -30,12 +29,12 @@ func (s *server) message(w http.ResponseWriter, code int, class, heading, text s
 func (s *server) approve(w http.ResponseWriter, r *http.Request) {
 	f, digest := s.submitted(r), r.PostFormValue("digest")
 	code := http.StatusForbidden
-	rows, err := strconv.Atoi(r.PostFormValue("rows"))
+	edition := r.PostFormValue("edition")
 	switch {
 	case f.Error != "":
 	case f.Name == "" || utf8.RuneCountInString(f.Name) > longestName:
 		code, f.Error = http.StatusBadRequest, fmt.Sprintf("Give your name for the history, in %d characters at most.", longestName)
-	case err != nil:
+	case edition == "":
 		code, f.Error = http.StatusBadRequest, "The form is incomplete. Look the hold over, and try again."
 	}
 	if f.Error != "" {
@@ -47,8 +46,9 @@ func (s *server) approve(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	from, _, _ := net.SplitHostPort(r.RemoteAddr) // The server gives a host and port.
+	var err error
 	select {
-	case err = <-s.Console.Approve(Approval{digest, rows, plain.Text(f.Name) + " in the console, from " + from}):
+	case err = <-s.Console.Approve(Approval{digest, edition, plain.Text(f.Name) + " in the console, from " + from}):
 	case <-time.After(longWait):
 		s.message(w, http.StatusAccepted, "warn", "The approval is waiting its turn",
 			"syncd is busy, or another process has its state directory. It acts on the approval next, and History then lists it.")

@@ -32,11 +32,9 @@ type Console interface {
 	Approve(Approval) <-chan error
 }
 
-// Approval is someone's consent to the hold with a Digest, of which they were shown so many Rows.
+// Approval is someone's consent to the hold with a Digest, of which they were shown that Edition.
 type Approval struct {
-	Digest string
-	Rows   int
-	By     string
+	Digest, Edition, By string
 }
 
 func (s *server) routeConsole(mux *http.ServeMux) {

@@ -162,7 +162,7 @@ func TestSearchFindsAPersonInTheRowsOfTheirGroup(t *testing.T) {
 func TestFormsNeedTheTokenAndOurOwnPage(t *testing.T) {
 	const (
 		basic   = "Authorization: Basic YW55OnNlc2FtZQ==" // any:sesame
-		approve = "/approve?digest=" + digest + "&rows=1200&name=Ann"
+		approve = "/approve?digest=" + digest + "&edition=first&name=Ann"
 	)
 	bare, local, exposed := fake{}, fake{token: "sesame"}, fake{token: "sesame", exposed: true}
 	for _, c := range []struct {
@@ -186,7 +186,7 @@ func TestFormsNeedTheTokenAndOurOwnPage(t *testing.T) {
 		{exposed, "/sync-now?proof=old", []string{basic}, 403, "try again"},
 		{local, approve + "&token=sesame", []string{"Sec-Fetch-Site: cross-site"}, 403, "cross-origin"},
 		{exposed, approve + "&proof=PROOF", []string{basic, "Origin: https://other.example"}, 403, "cross-origin"},
-		{local, "/approve?token=sesame&rows=1200&digest=" + digest, nil, 400, "Give your name"},
+		{local, "/approve?token=sesame&edition=first&digest=" + digest, nil, 400, "Give your name"},
 		{local, "/approve?token=sesame&name=Ann&digest=" + digest, nil, 400, "incomplete"},
 		{fake{token: "sesame", refusal: gate.Refuse("it has ended")}, approve + "&token=sesame", nil, 409, "It has ended."},
 		{fake{token: "sesame", refusal: errors.New("no login")}, approve + "&token=sesame", nil, 503, "No login."},
@@ -202,7 +202,7 @@ func TestFormsNeedTheTokenAndOurOwnPage(t *testing.T) {
 			t.Errorf("%s %v: got %d and acted %t, want %d with %q", c.form, c.headers, reply.Code, acted, c.code, c.want)
 		}
 		for _, a := range c.daemon.approved {
-			if want := (Approval{digest, 1200, "Ann in the console, from 192.0.2.1"}); a != want {
+			if want := (Approval{digest, "first", "Ann in the console, from 192.0.2.1"}); a != want {
 				t.Errorf("got %+v, want %+v", a, want)
 			}
 		}

@@ -48,6 +48,8 @@ type holdPage struct {
 	frame
 	Card holdCard
 	Form form
+	// Edition is that of the rows shown.
+	Edition string
 	// CommandOnly is set if this daemon cannot approve the hold.
 	CommandOnly bool
 	Rankings    []ranking
@@ -105,8 +107,8 @@ func (s *server) showHold(w http.ResponseWriter, r *http.Request, code int, now 
 	h, _ := now.HoldWith(digest)
 	held, search := now.Reviews[digest], strings.TrimSpace(r.URL.Query().Get("q"))
 	page := holdPage{
-		frame: frame{Status: now, Title: "Holds"}, Card: newHoldCard(now, h), Form: f, CommandOnly: now.Approvable(digest, h.Rows) != nil,
-		Search: search, CSV: holdURL("holds.csv", digest, search),
+		frame: frame{Status: now, Title: "Holds"}, Card: newHoldCard(now, h), Form: f, CommandOnly: now.Approvable(digest, held.Edition) != nil,
+		Edition: held.Edition, Search: search, CSV: holdURL("holds.csv", digest, search),
 	}
 	var found review.Changes
 	found, page.Partial = s.search(r, held.Changes, search)

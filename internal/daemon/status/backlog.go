@@ -2,6 +2,7 @@ package status
 
 import (
 	"cmp"
+	"crypto/rand"
 	"slices"
 	"sync"
 	"time"
@@ -74,13 +75,16 @@ func (f Failure) Outcome() string {
 // Review is a hold's changes. They are summed up when someone first asks, and not in a pass.
 type Review struct {
 	review.Changes
+	// Edition stays the same for as long as the hold only shrinks. Its digest also outlasts rows that
+	// come back, such as those of a rule that was paused, so it does not say what a page showed.
+	Edition               string
 	Sum                   func() review.Total
 	Rules, Users, Sources func() []review.Total
 }
 
 // NewReview sums up nothing yet.
 func NewReview(c review.Changes) *Review {
-	return &Review{c, sync.OnceValue(c.Total), sync.OnceValue(c.ByRule), sync.OnceValue(c.ByUser), sync.OnceValue(c.BySource)}
+	return &Review{c, rand.Text(), sync.OnceValue(c.Total), sync.OnceValue(c.ByRule), sync.OnceValue(c.ByUser), sync.OnceValue(c.BySource)}
 }
 
 // After gives what a pass has left, where b was left before it.
@@ -103,7 +107,10 @@ func (b Backlog) After(pass *engine.Pass, counts report.Summary, rules []config.
 	for _, h := range pass.Holds {
 		r := b.Reviews[h.Digest]
 		if r == nil || !slices.Equal(r.Tables, h.Tables) {
-			r = NewReview(review.OfHold(pass.Result, h))
+			before := r
+			if r = NewReview(review.OfHold(pass.Result, h)); before != nil && r.Within(before.Changes) {
+				r.Edition = before.Edition
+			}
 		}
 		next.Reviews[h.Digest] = r
 	}

@@ -150,13 +150,13 @@ func (s Status) State() State {
 // CallsLeft is what is left of the org's daily allowance.
 func (s Status) CallsLeft() int { return max(s.Usage.Max-s.Usage.Used, 0) }
 
-// Approvable gives a *gate.Refusal unless the daemon may approve a hold of which someone was shown so many rows.
-func (s Status) Approvable(digest string, rows int) error {
-	switch h, stands := s.HoldWith(digest); {
-	case !stands:
+// Approvable gives a *gate.Refusal unless the daemon may approve a hold of which someone was shown that Edition.
+func (s Status) Approvable(digest, edition string) error {
+	switch held := s.Reviews[digest]; {
+	case held == nil:
 		return gate.Refuse("that hold has ended: it was approved, or its changes are no longer due")
-	case h.Rows > rows:
-		return gate.Refuse("the hold now has more rows than were shown; look at it again")
+	case held.Edition != edition:
+		return gate.Refuse("the hold may now have rows that the page did not show, since it has changed or syncd has restarted; look at it again")
 	case s.NoRevoke && !gate.OnlyGrants(digest):
 		return gate.Refuse("this daemon runs with --no-revoke, so only the command can make revocations")
 	}
