@@ -111,6 +111,8 @@ func TestReleasedJSON(t *testing.T) {
 	s.run(2, "verify")
 	s.run(0, "adopt")
 	s.run(0, "plan")
+	s.run(0, "plan --by rule")
+	s.run(0, "plan --by user")
 	s.run(0, "reconcile")
 	s.ask()
 

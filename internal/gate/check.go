@@ -74,7 +74,7 @@ func Check(before State, in Input, changes Changes) (checked Checked, err error)
 	digests, approved := byKind(in.Approve), false
 	var held [len(Kinds)][]bool
 	for _, kind := range Kinds {
-		if kind == Grants && !JudgesGrants(before, in.Limits) && digests[kind] == "" {
+		if kind == Grants && !JudgesGrants(before, in.Limits) && digests[kind] == "" && !in.ApproveAll {
 			break
 		}
 		in.Kind, in.Approve = kind, digests[kind]
