@@ -96,8 +96,8 @@ func holdsOf(checked gate.Checked, lapses func(*Change) bool, dryRun bool) (each
 		h := Hold{Causes: held.Causes, Digest: held.Digest, Rows: len(held.Items), Since: held.Since}
 		if held.Kind == gate.Grants {
 			h.Grants = h.Rows
-		} else if slices.ContainsFunc(held.Items, func(item gate.Item) bool { return lapses(item.Change) }) {
-			h.Causes = append(slices.Clip(h.Causes), "grants that are held too are to replace this access: approve those first, or people are without it in between")
+		} else {
+			h.Causes = slices.Concat(h.Causes, cautions(held.Items, lapses))
 		}
 		if dryRun && held.New {
 			h.Since = time.Time{}
@@ -118,6 +118,24 @@ func holdsOf(checked gate.Checked, lapses func(*Change) bool, dryRun bool) (each
 		all.Causes, all.Rows, all.Grants = append(all.Causes, h.Causes...), all.Rows+h.Rows, all.Grants+h.Grants
 	}
 	return each, all
+}
+
+// cautions gives what someone should know before they approve some revocations.
+func cautions(items []gate.Item, lapses func(*Change) bool) (sentences []string) {
+	others, replaced := 0, false
+	for _, item := range items {
+		if replaced = replaced || lapses(item.Change); diff.Overrules(item.Change) {
+			others++
+		}
+	}
+	if others > 0 {
+		sentences = append(sentences, "people or other programs gave the access in "+plain.Count(others, "row")+
+			", which syncd takes over under manual_shares: exclusive and under a rule's reason")
+	}
+	if replaced {
+		sentences = append(sentences, "grants that are held too are to replace this access: approve those first, or people are without it in between")
+	}
+	return sentences
 }
 
 // suspect says why revoking a row that some rules gave looks like a mistake, or gives "".

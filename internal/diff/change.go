@@ -45,6 +45,9 @@ func (c *Change) Revokes() bool { return !c.To.Covers(c.Seen) }
 // Grants reports whether a change adds or raises any access. It may revoke as well.
 func Grants(c *Change) bool { return !c.Seen.Covers(c.To) }
 
+// Overrules reports whether a change takes away what someone else gave.
+func Overrules(c *Change) bool { return !c.To.Covers(c.theirs) }
+
 // Wanted gives the row that the rules ask for. Its levels are zero if they ask for none.
 func Wanted(c *Change) mapping.Share {
 	return mapping.Share{Key: c.Key, Levels: c.want, Source: c.Source, Rules: c.wantedBy}

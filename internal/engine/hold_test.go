@@ -109,7 +109,7 @@ func TestRowsThatAPollRestoresCountOnce(t *testing.T) {
 	r.transfer(0, 200)
 	r.wantPass(e, poll, "+200 -0, 0 held in 0, 200 rows")
 	r.end(0, 61)
-	if causes := r.wantPass(e, poll, "+0 -0, 61 held in 1, 200 rows").Hold.Causes; !strings.HasPrefix(causes[0], "61 of our 200 rows") {
+	if causes := r.wantPass(e, poll, "+0 -0, 61 held in 1, 200 rows").Hold.Causes; !strings.HasPrefix(causes[0], "61 of syncd's 200 rows") {
 		t.Errorf("got %q", causes)
 	}
 }

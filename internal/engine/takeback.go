@@ -13,8 +13,8 @@ import (
 // recently is how long before a hold a grant counts as just made. It spans a long weekend.
 const recently = 4 * 24 * time.Hour
 
-// TakeBack says that most of a hold undoes most of the grants of one recent pass. A smaller part
-// of a first load is no sign that those grants were the mistake.
+// TakeBack says that most of a hold undoes most of the grants of one recent pass. That is never
+// the first: any mass revocation undoes that, so it is no sign that the grants were the mistake.
 type TakeBack struct {
 	// Rows would be as they were before that pass, which made so many Grants in all.
 	Rows   int `json:"rows"`
@@ -78,7 +78,7 @@ func newUndoing(h reconcile.Hold) undoing {
 func (u undoing) add(e ledger.Event) error {
 	to, held := u.to[e.Table][e.Key]
 	delete(u.to[e.Table], e.Key)
-	if e.Pass == 0 || e.From.Covers(e.To) || e.Object == "Group" {
+	if e.Pass <= ledger.FirstPass || e.From.Covers(e.To) || e.Object == "Group" {
 		return nil
 	}
 	t := u.passes[e.Pass]

@@ -57,7 +57,7 @@ type words struct {
 
 func (k Kind) words() words {
 	if k == Revocations {
-		return words{"%s of our %s rows on %s", "would be removed or lowered", "max_revoke_percent", "max_revokes"}
+		return words{"%s of syncd's %s rows on %s", "would be removed or lowered", "max_revoke_percent", "max_revokes"}
 	}
-	return words{"%s rows beside our %s on %s", "would be added or raised", "max_grant_percent", "max_grants"}
+	return words{"%s rows beside syncd's %s on %s", "would be added or raised", "max_grant_percent", "max_grants"}
 }

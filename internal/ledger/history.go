@@ -30,6 +30,9 @@ type Event struct {
 // Pass tells one pass's events from another's. It is zero if that is not known.
 type Pass uint32
 
+// FirstPass is that of a new ledger.
+const FirstPass Pass = 1
+
 // NextPass gives a Pass that no event has yet.
 func (l *Ledger) NextPass(ctx context.Context) (Pass, error) {
 	var next int64

@@ -118,7 +118,7 @@ func (s Summary) Line(dryRun bool) string {
 		line += "; " + rest
 	}
 	if dryRun {
-		return fmt.Sprintf("Plan: %s. The pass would take about %s API calls.", line, plain.Number(s.EstimatedAPICalls))
+		return fmt.Sprintf("Plan: %s. The pass would take about %s.", line, plain.Count(s.EstimatedAPICalls, "API call"))
 	}
-	return fmt.Sprintf("Done: %s. It took %s API calls.", line, plain.Number(s.APICalls))
+	return fmt.Sprintf("Done: %s. It took %s.", line, plain.Count(s.APICalls, "API call"))
 }

@@ -176,6 +176,12 @@ func (w *world) judgeSlice(a *attempt, r *report, err error) {
 	if r != nil && err == nil && !r.loading {
 		clear(w.cleared)
 		w.checkHolds(r)
+		// A restart takes up a stored replica, to which an unstamped change is news until the audit.
+		for k := range w.held {
+			if w.breaksAssumption() && !r.holding(k) {
+				w.release(k, "")
+			}
+		}
 		w.unshown = true
 		w.noteHolds(a, r)
 		w.noteShown(a, r)

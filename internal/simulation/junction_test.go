@@ -92,3 +92,16 @@ func TestRemovalDuringTheFirstReadGrantsNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAnIDInTextExpandsThoughAGranteeMatchesItWithSeveralObjects(t *testing.T) {
+	act(t, setup{related: true}, privateUsers, func(s scene) {
+		s.rules[0].Anchor = config.Anchor{Field: "AccountText__c", Expand: config.ExpandDescendants, Parent: "ParentId", Depth: -1}
+		s.rules[0].Grantees = append(s.rules[0].Grantees, config.Grantee{Kind: config.Territory, Field: "AccountText__c", Through: &config.Through{Steps: []config.Step{
+			{Object: "ObjectTerritory2Association", Match: "ObjectId", Field: "Territory2Id"},
+		}}})
+		child := s.add("Account", object{"ParentId": s.account})
+		s.set(s.grant, "AccountText__c", s.account)
+		s.full()
+		s.wantRow(key{"Account", child, s.user, config.Manual}, levels{edit})
+	})
+}

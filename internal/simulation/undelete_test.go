@@ -42,3 +42,16 @@ func TestPollSeesAnUndeleteThatAMergeFollows(t *testing.T) {
 		s.wantRow(key{"Account", winner, s.user, s.row.reason}, levels{edit})
 	})
 }
+
+func TestScheduledPassFindsTheMovedRowOfARuleThatHasGone(t *testing.T) {
+	act(t, setup{quirks: []string{"merge-moves-manual"}}, nil, func(s scene) {
+		winner := s.add("Account", nil)
+		s.run(quick)
+		s.wait(time.Hour)
+		s.run(quick)
+		s.merge(winner, s.account)
+		s.rules = nil
+		s.run(quick)
+		s.wantRow(key{"Account", winner, s.user, s.row.reason}, levels{})
+	})
+}

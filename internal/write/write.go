@@ -154,7 +154,7 @@ func (w *writer) leaveUnsent() {
 // no row has been refused for.
 func (w *writer) noProgress() (problem *diff.Problem) {
 	see := func(c *diff.Change) (done bool) {
-		if problem == nil && c.Status == diff.Deferred && !c.Problem.Waits() {
+		if problem == nil && c.Status == diff.Deferred && !c.Problem.Waits() && c.Problem.Code != diff.CauseUnplanned {
 			problem = &diff.Problem{Code: "no_progress", Message: "none of the writes went through: " + c.Problem.Message}
 		}
 		return c.Status == diff.Done

@@ -181,18 +181,23 @@ func (f *fitter) fitSources() {
 // anchorObjects gives the objects whose Ids the anchor holds. Of text, and of a lookup to several
 // objects, only what it is matched with tells.
 func (f *fitter) anchorObjects() (objects []string) {
-	own := f.AnchorField.RefersTo()
-	if len(own) == 1 {
-		return own
+	if objects = slices.Clone(f.AnchorField.RefersTo()); len(objects) == 1 {
+		return objects
 	}
 	for _, pair := range f.matched {
-		if pair.earlier.Field == f.AnchorField.Field && pair.later.Field != nil {
-			objects = append(objects, pair.later.RefersTo()...)
+		if pair.earlier.Field != f.AnchorField.Field || pair.later.Field == nil {
+			continue
+		}
+		// Each lookup narrows it down.
+		if to := pair.later.RefersTo(); len(objects) == 0 {
+			objects = slices.Clone(to)
+		} else if len(to) > 0 {
+			if objects = slices.DeleteFunc(objects, func(name string) bool { return !slices.Contains(to, name) }); len(objects) == 0 {
+				return nil
+			}
 		}
 	}
-	objects = slices.DeleteFunc(objects, func(name string) bool { return len(own) > 0 && !slices.Contains(own, name) })
-	slices.Sort(objects)
-	return slices.Compact(objects)
+	return objects
 }
 
 // fitTree sets up the hierarchy.

@@ -134,3 +134,13 @@ func (m *Model) checkShareObjects() {
 		}
 	}
 }
+
+// TableObjects gives the objects whose share rows are among Tables.
+func (m *Model) TableObjects() (objects []*sfclient.Object) {
+	for _, table := range m.Tables {
+		if s := m.shares[table.Object]; s != nil && !slices.Contains(objects, s.of) {
+			objects = append(objects, s.of)
+		}
+	}
+	return objects
+}

@@ -28,7 +28,7 @@ type watch struct {
 	shared []string
 	// stamp is the field that says when a record last changed, and created when it was made.
 	stamp, created string
-	// deletionsOnly is set if no rule reads the object, but some read a lookup to it.
+	// deletionsOnly is set if no rule reads the object, but some read a lookup to it, or it has rows of ours.
 	deletionsOnly bool
 
 	// recent is the records that the overlap holds, as they were last seen.
@@ -90,6 +90,12 @@ func newWatches(m *fit.Model) (watches []*watch) {
 			if c.Parent != nil {
 				of(c.Parent, true)
 			}
+		}
+	}
+	// A merge can move rows, also those of a rule that is paused or has gone.
+	for _, object := range m.TableObjects() {
+		if schema.Field(object, "MasterRecordId") != nil {
+			of(object, true)
 		}
 	}
 	return watches
