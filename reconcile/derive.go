@@ -41,12 +41,30 @@ func (p *pass) derive(ctx context.Context) error {
 	p.complete = (p.news.Whole || p.Quick || p.checking) && !p.news.Checking
 	p.checking, p.verified = p.news.Checking, p.verified || p.complete
 	p.result.Missed = p.news.Missed
-	// Like the audit, this trusts nothing that was carried from one pass to the next.
-	if p.complete && !p.news.Whole && p.now.Sub(p.derivedAt).Abs() >= p.cfg.Audit {
-		p.dirty.AddAll(p.wanted.Redo())
-		p.derivedAt = p.now
-	}
+	p.rederive()
 	return nil
+}
+
+// rederive derives all that is wanted anew, once in each period of the audit, and trusts nothing
+// that was carried from one pass to the next. That takes seconds in a large org, so a pass in
+// slices has it tried on the side, and waits for it only if it has shown a difference.
+func (p *pass) rederive() {
+	redo := false
+	if p.complete && !p.news.Whole && p.sameWanted == nil && p.now.Sub(p.derivedAt).Abs() >= p.cfg.Audit {
+		if p.derivedAt, redo = p.now, p.Yield == nil; !redo {
+			same, verify := make(chan bool, 1), p.wanted.Verifier()
+			go func() { same <- verify() }()
+			p.sameWanted = same
+		}
+	}
+	select {
+	case same := <-p.sameWanted:
+		p.sameWanted, redo = nil, !same
+	default:
+	}
+	if redo {
+		p.dirty.AddAll(p.wanted.Redo())
+	}
 }
 
 // warnOfLostNames speaks up for a fixed grantee that stands for nobody, as after a

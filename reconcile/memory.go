@@ -19,8 +19,10 @@ const callsWait = time.Minute
 // and the ledger.
 type memory struct {
 	wanted *excerpt.Wanted
-	// derivedAt is when wanted was last derived whole.
-	derivedAt time.Time
+	// derivedAt is when wanted was last derived whole. While that goes on, sameWanted is to get
+	// whether it gave the same.
+	derivedAt  time.Time
+	sameWanted <-chan bool
 	// facts has no records.
 	facts   *Facts
 	census  map[mapping.Table]diff.Census

@@ -89,9 +89,17 @@ func (w *Wanted) RuleRows() map[string]int {
 	if w.byRules == nil {
 		w.byRules = map[mapping.RuleSet]int{}
 		for table := range w.shares {
+			// Neighbouring rows mostly have the same rules.
+			var run mapping.RuleSet
+			n := 0
 			for share := range w.Shares(table) {
-				w.byRules[share.Rules]++
+				if share.Rules != run {
+					w.byRules[run] += n
+					run, n = share.Rules, 0
+				}
+				n++
 			}
+			w.byRules[run] += n
 		}
 	}
 	rows := map[string]int{}

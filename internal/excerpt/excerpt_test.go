@@ -219,7 +219,12 @@ func TestUpdatesEndWhereAWholeDerivationDoes(t *testing.T) {
 			for range 1 + w.IntN(3) {
 				w.change()
 			}
+			verified := make(chan bool, 1)
+			go func(verify func() bool) { verified <- verify() }(wanted.Verifier())
 			got, after := wanted.Update(Change{Now: w.in.Now, Put: w.in, Removed: wanted.Missing(w.in)}), mapping.Desired(w.in)
+			if !<-verified {
+				t.Fatalf("seed %d, step %d: the rows before the update did not verify", seed, step)
+			}
 			if want := differing(before, after); !reflect.DeepEqual(got, want) {
 				t.Fatalf("seed %d, step %d: the update names %v, want %v", seed, step, got, want)
 			}
@@ -303,6 +308,23 @@ func BenchmarkRoleEndsAndBegins(b *testing.B) {
 	for b.Loop() {
 		if len(wanted.Update(Change{Removed: role}))+len(wanted.Update(Change{Put: role})) != 2 {
 			b.Fatal("no row has changed")
+		}
+	}
+}
+
+func TestAVerifierFindsAWrongRow(t *testing.T) {
+	for seed := uint64(0); ; seed++ {
+		w := newWorld(seed)
+		wanted := New(w.in, mapping.Desired(w.in))
+		for _, shares := range wanted.shares {
+			if shares.Len() == 0 {
+				continue
+			}
+			before := wanted.Verifier()
+			if shares.Delete(shares.At(0)); !before() || wanted.Verifier()() {
+				t.Error("a verifier does not go by the rows as they were when it was made")
+			}
+			return
 		}
 	}
 }

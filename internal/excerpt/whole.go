@@ -1,6 +1,8 @@
 package excerpt
 
 import (
+	"slices"
+
 	"github.com/syncd-sharing/syncd/internal/paged"
 	"github.com/syncd-sharing/syncd/mapping"
 )
@@ -48,6 +50,40 @@ func (w *Wanted) Redo() Keys {
 	}
 	w.take(result)
 	return differing.sorted()
+}
+
+// Verifier gives a function that reports whether a Redo would now find no difference. Another
+// goroutine may call it while updates go on.
+func (w *Wanted) Verifier() func() bool {
+	w.Index()
+	frozen := &Wanted{
+		now: w.now, defaults: w.defaults, shares: map[mapping.Table]*paged.List[mapping.Share]{},
+		people: &people{users: w.people.users.Clone(), allGroups: w.people.allGroups, allRoles: w.people.allRoles},
+	}
+	for table, shares := range w.shares {
+		frozen.shares[table] = shares.Clone()
+	}
+	clone := func(all []steps) (clones []steps) {
+		for _, through := range all {
+			through = slices.Clone(through)
+			for i := range through {
+				through[i] = step{links: through[i].links.Clone()}
+			}
+			clones = append(clones, through)
+		}
+		return clones
+	}
+	for _, r := range w.rules {
+		c := &rule{
+			Rule: r.Rule, sources: r.sources.Clone(), tree: r.tree.Clone(), stops: r.stops.Clone(),
+			targetSteps: clone(r.targetSteps), granteeSteps: clone(r.granteeSteps),
+		}
+		for _, t := range r.targets {
+			c.targets = append(c.targets, target{records: t.records.Clone()})
+		}
+		frozen.rules = append(frozen.rules, c)
+	}
+	return func() bool { return len(frozen.Redo()) == 0 }
 }
 
 // Missing gives the records that an input of all records no longer has.

@@ -130,10 +130,15 @@ func (f *Follower) ReadAll(ctx context.Context, past []mapping.Table) (*reconcil
 
 // Follow implements reconcile.Replica.
 func (f *Follower) Follow(ctx context.Context, look reconcile.Look) (*reconcile.News, error) {
-	// Questions should know of a change by the time that its rows are written.
-	defer f.Publish()
 	if look.Whole {
 		f.reported = false
+	}
+	// Questions should know of a change by the time that its rows are written. A pass over all the
+	// facts copies the tables, whose old pages a snapshot would keep in memory.
+	if f.reported {
+		defer f.Publish()
+	} else {
+		f.published.Store(nil)
 	}
 	if look.Check || f.model == nil {
 		if err := f.beginCheck(ctx, look.Past); err != nil {
