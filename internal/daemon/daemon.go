@@ -179,7 +179,9 @@ func (d *daemon) wait(ctx context.Context, times *timetable) (reload bool) {
 // yield tells a step when to leave the rest of its long work for a later one.
 func (d *daemon) yield(times *timetable) func() bool {
 	began := time.Now()
+	noteLead := sync.OnceFunc(func() { times.askedToYield(time.Since(began)) })
 	return func() bool {
+		noteLead()
 		now := time.Now()
 		return times.overdue(now) || len(d.Reload)+len(d.approvals) > 0 || (!times.reading && len(d.asked) > 0) || now.Sub(began) >= longestStep
 	}

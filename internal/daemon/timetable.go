@@ -37,6 +37,8 @@ type timetable struct {
 	ran bool
 	// overtaken is set if the last step was one that long work made way for.
 	overtaken bool
+	// lead is how long the last slice of long work went before it could make way.
+	lead time.Duration
 	// waits is, by kind, the last wait after a failure, until a step of that kind succeeds.
 	waits map[status.Kind]time.Duration
 	// workAfter is the end of the wait after long work has failed.
@@ -75,8 +77,18 @@ func (t *timetable) due(now time.Time) (status.Kind, bool) {
 		return status.Full, true
 	case reached(t.poll):
 		return status.Poll, true
+	case reached(t.work) && !t.poll.IsZero() && t.waits[status.Poll] == 0 && reached(t.poll.Add(-t.lead)):
+		// A slice would keep the poll waiting, so the poll comes that much sooner.
+		return status.Poll, true
 	}
 	return resume, reached(t.work)
+}
+
+// askedToYield notes how long the present step went before it first offered to make way.
+func (t *timetable) askedToYield(after time.Duration) {
+	if !t.overtaken {
+		t.lead = min(after, t.interval/5)
+	}
 }
 
 // overdue reports whether long work should make way.

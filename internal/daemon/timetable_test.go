@@ -89,3 +89,14 @@ func TestTimetable(t *testing.T) {
 		})
 	}
 }
+
+func TestAPollComesBeforeASliceThatWouldKeepItWaiting(t *testing.T) {
+	now := time.Unix(1_800_000_000, 0)
+	times := &timetable{interval: 10 * time.Second, poll: now.Add(time.Second), work: now}
+	for lead, want := range map[time.Duration]status.Kind{900 * time.Millisecond: resume, time.Second: status.Poll, time.Hour: status.Poll} {
+		times.askedToYield(lead)
+		if got, due := times.due(now); got != want || !due || times.overdue(now) || times.lead > 2*time.Second {
+			t.Errorf("with a lead of %s, got %s, want %s", lead, got, want)
+		}
+	}
+}
