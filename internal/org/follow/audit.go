@@ -2,6 +2,7 @@ package follow
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/syncd-sharing/syncd/mapping"
@@ -43,10 +44,25 @@ func (f *Follower) audit(ctx context.Context, yield func() bool) (more bool, err
 			if err := f.readAll(ctx, jobs, func() bool { return yield != nil && (f.spare() <= 0 || yield()) }); err != nil {
 				return false, err
 			}
+			if err := f.pollFirst(ctx, p, jobs); err != nil {
+				return false, err
+			}
 			return true, f.judgeAudit(ctx, p, jobs)
 		}
 	}
 	return false, nil
+}
+
+// pollFirst spares a check, which takes long in a large org, when a feed differs only by the edits
+// since the last poll. What a poll then finds may be newer than the pieces, so this is only for
+// those that a check would follow, and none is taken over it.
+func (f *Follower) pollFirst(ctx context.Context, p part, jobs []job) error {
+	fd, isFeed := p.(*feed)
+	differs := func(j job) bool { return j.piece.whole && p.differences(j.piece) != nil }
+	if !isFeed || fd.Unstamped != "" || fd.doubted != nil || !slices.ContainsFunc(jobs, differs) {
+		return nil
+	}
+	return f.poll(ctx, f.polledAt)
 }
 
 func (f *Follower) dueJobs(p part) (jobs []job) {

@@ -193,7 +193,7 @@ func (f *Follower) work(ctx context.Context, yield func() bool) error {
 		if err := f.check(ctx, f.parts(), yield); err != nil || f.checking() {
 			return err
 		}
-		if more, err := f.audit(ctx, yield); err != nil || !more || (yield != nil && yield()) {
+		if more, err := f.audit(ctx, yield); err != nil || !more || (yield != nil && ((f.urgent() && !f.checking()) || yield())) {
 			return err
 		}
 	}
