@@ -166,6 +166,17 @@ func TestTheAuditFindsWhatNoStampOrCountShows(t *testing.T) {
 	}
 }
 
+func TestAnEditThatTheAuditMeetsBeforeAPollCostsNoCheck(t *testing.T) {
+	r := newSyncedRig(t, "")
+	e := r.engine(engine.Options{Daemon: true, PageRows: 8})
+	r.run(e, quick)
+	r.wait(23 * time.Hour)
+	r.setRoles(3, 1, map[string]any{"Role__c": "Member"})
+	if pass, s := r.run(e, reconcile.Request{Resume: true}); s.Update != 1 || len(pass.Missed) > 0 || r.asked("COUNT()", "FROM AccountShare") {
+		t.Errorf("got %+v and the findings %v, or the share rows were counted", s, pass.Missed)
+	}
+}
+
 func TestWithNoAuditEveryQuickPassReadsEverything(t *testing.T) {
 	r := newSyncedRig(t, "audit: 0s", "edits-keep-stamp")
 	r.setRoles(3, 1, map[string]any{"Role__c": "Member"})
