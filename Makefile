@@ -8,7 +8,10 @@ LINT_STAMP   := bin/.golangci-lint-$(LINT_VERSION)
 BINARY       := bin/syncd
 ROOT          = $(DESTDIR)$(PREFIX)
 
-.PHONY: build demo test lint vet test-interop test-browser test-live soak bench fuzz baseline install dist check clean help
+PACKAGES   = $(shell go list ./...)
+CONCURRENT = $(addprefix $(shell go list -m)/,sfclient $(addprefix internal/,daemon excerpt ledger names org/query web write))
+
+.PHONY: build demo test test-race lint vet test-interop test-browser test-live soak bench fuzz baseline install dist check clean help
 
 build: ## Build bin/syncd
 	CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)" -o "$(BINARY)" ./cmd/syncd
@@ -16,8 +19,12 @@ build: ## Build bin/syncd
 demo: ## Run the whole story on the embedded mock
 	go run ./cmd/syncd demo
 
-test: ## Run the tests under the race detector, which needs a C compiler
-	CGO_ENABLED=1 go test -race ./...
+test: ## Run the tests; those of concurrent code under the race detector, which needs a C compiler
+	go test $(filter-out $(CONCURRENT),$(PACKAGES))
+	CGO_ENABLED=1 go test -race $(CONCURRENT)
+
+test-race: ## Run all the tests under the race detector, which is some five times slower
+	CGO_ENABLED=1 go test -race -timeout 30m ./...
 
 lint: $(LINT_STAMP) vet ## Run golangci-lint and go vet, and check that go.mod is tidy
 	bin/golangci-lint run ./...
