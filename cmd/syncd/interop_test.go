@@ -44,7 +44,7 @@ var queryKinds = map[string]string{
 	"a poll's probe":            `SystemModstamp >= \d`,
 	"a poll's reread":           `WHERE Active__c = true AND Id IN \(`,
 	"a range of Ids":            `Id < '`,
-	"a sample of roles":         `Role__c != null LIMIT`,
+	"a sample of roles":         `SELECT .*Role__c.* FROM CommunityAccess__c .*LIMIT 500`,
 	"Salesforce's verdict":      `FROM UserRecordAccess`,
 }
 
@@ -188,7 +188,10 @@ func (in *installation) changeEverything(cfg *config.Config) {
 	in.must(in.org.Update(admin, touringUser, map[string]any{"IsActive": false}))
 	objects := []string{"Account"}
 	for _, rule := range cfg.Rules {
-		objects = append(objects, rule.From)
+		// Salesforce lets nobody update these.
+		if !strings.HasSuffix(rule.From, "Share") && rule.From != "ObjectTerritory2Association" {
+			objects = append(objects, rule.From)
+		}
 	}
 	for _, object := range slices.Compact(objects) {
 		records, err := in.org.Query("SELECT Id FROM " + object)
