@@ -58,13 +58,7 @@ func (f *passFlags) run(cmd *cobra.Command, e *engine.Engine, req reconcile.Requ
 }
 
 func (f *passFlags) print(cmd *cobra.Command, e *engine.Engine, pass *engine.Pass) error {
-	approve := func(digest string) string {
-		flags := f.narrowing()
-		if f.noRevoke && gate.OnlyGrants(digest) {
-			flags = append(flags, "--no-revoke")
-		}
-		return f.approveCommand(digest, flags...)
-	}
+	approve := func(digest string) string { return f.approveCommand(digest, f.noRevoke, f.narrowing()...) }
 	if *f.json {
 		return report.JSON(cmd.OutOrStdout(), pass, approve)
 	}
@@ -110,9 +104,13 @@ func (f *passFlags) narrowing() (args []string) {
 
 var shellSafe = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
-// approveCommand gives the command line that makes the changes of a digest.
-func (a *app) approveCommand(digest string, more ...string) string {
+// approveCommand gives the command line that makes the changes of a digest. Where passes hold every
+// revocation, an approval of grants must do so too.
+func (a *app) approveCommand(digest string, noRevoke bool, more ...string) string {
 	args := append([]string{"syncd", "reconcile", "--approve", digest}, more...)
+	if noRevoke && gate.OnlyGrants(digest) {
+		args = append(args, "--no-revoke")
+	}
 	if a.configPath != defaultConfig {
 		args = append(args, "--config", a.configPath)
 	}

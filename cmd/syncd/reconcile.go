@@ -13,7 +13,6 @@ import (
 	"github.com/syncd-sharing/syncd/internal/engine"
 	"github.com/syncd-sharing/syncd/internal/planfile"
 	"github.com/syncd-sharing/syncd/internal/report"
-	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
 )
 
@@ -72,11 +71,7 @@ func readPlan(ctx context.Context, e *engine.Engine, path string) (*reconcile.Pl
 	if err != nil {
 		return nil, err
 	}
-	identity, err := e.Client.Login(ctx)
-	if err != nil {
-		return nil, err
-	}
-	org, err := mapping.ParseID(identity.OrgID)
+	org, err := e.OrgID(ctx)
 	if err != nil {
 		return nil, err
 	}

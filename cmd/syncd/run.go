@@ -50,7 +50,7 @@ exits 0.`,
 		}
 		options := daemon.Options{
 			Log: log, NoRevoke: *noRevoke, Reload: reload, Version: version,
-			ApproveCommand: func(digest string) string { return a.approveBeside(digest, *noRevoke) },
+			ApproveCommand: func(digest string) string { return a.approveCommand(digest, *noRevoke) },
 		}
 		if cmd.Flags().Changed("listen") {
 			if options.Listener, err = daemon.Listen(*listen, cfg); err != nil {

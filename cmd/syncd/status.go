@@ -34,7 +34,7 @@ to the org, and exits 0 whatever the state is.`,
 			return err
 		}
 		now := e.Now().In(e.Config.Timezone)
-		answer := stored.Answer(now, a.approveBeside)
+		answer := stored.Answer(now, func(digest string, noRevoke bool) string { return a.approveCommand(digest, noRevoke) })
 		if *asJSON {
 			return printJSON(cmd, struct {
 				format
@@ -65,15 +65,6 @@ func readStored(ctx context.Context, e *engine.Engine) (stored status.Stored, er
 		return err
 	})
 	return stored, err
-}
-
-// approveBeside is approveCommand where passes may hold every revocation, which an approval of
-// grants must then do too.
-func (a *app) approveBeside(digest string, noRevoke bool) string {
-	if noRevoke && gate.OnlyGrants(digest) {
-		return a.approveCommand(digest, "--no-revoke")
-	}
-	return a.approveCommand(digest)
 }
 
 // saveStatus leaves word of a pass, or of its failure, for "syncd status" and the console.

@@ -232,12 +232,17 @@ func (e *Engine) ReadLedgerOffline(ctx context.Context, use func(*ledger.Ledger)
 	return errors.Join(use(l), l.Close())
 }
 
-func (e *Engine) withLedger(ctx context.Context, readOnly bool, use func(*ledger.Ledger) error) (err error) {
+// OrgID logs in, and gives the org's Id.
+func (e *Engine) OrgID(ctx context.Context) (mapping.ID, error) {
 	identity, err := e.Client.Login(ctx)
 	if err != nil {
-		return err
+		return mapping.ID{}, err
 	}
-	orgID, err := mapping.ParseID(identity.OrgID)
+	return mapping.ParseID(identity.OrgID)
+}
+
+func (e *Engine) withLedger(ctx context.Context, readOnly bool, use func(*ledger.Ledger) error) (err error) {
+	orgID, err := e.OrgID(ctx)
 	if err != nil {
 		return err
 	}

@@ -139,14 +139,10 @@ func findByID(_ context.Context, user, record string) (key mapping.Key, err erro
 }
 
 func changeOf(e ledger.Event, name namer) Change {
+	entry := report.EntryOf(e)
 	c := Change{
-		At: e.At.UTC(), Op: e.Op.String(), Object: e.Object, Record: name(e.Record), Grantee: name(e.Grantee), Reason: e.Reason,
-		Access: report.AccessOf(e.Object, e.To), Rules: report.RuleNames(e.Rules), Source: name(e.Source),
-	}
-	if e.Op == reconcile.Delete {
-		c.Access = report.AccessOf(e.Object, e.From)
-	} else if !e.From.IsZero() {
-		c.From = new(report.AccessOf(e.Object, e.From))
+		At: e.At.UTC(), Op: entry.Op, Object: e.Object, Record: name(e.Record), Grantee: name(e.Grantee), Reason: e.Reason,
+		Access: entry.Access, From: entry.From, Rules: entry.Rules, Source: name(e.Source),
 	}
 	origin := strings.Join(c.Rules, ", ")
 	if !e.Source.IsZero() {

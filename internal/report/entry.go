@@ -9,6 +9,7 @@ import (
 	"github.com/syncd-sharing/syncd/config"
 	"github.com/syncd-sharing/syncd/internal/diff"
 	"github.com/syncd-sharing/syncd/internal/engine"
+	"github.com/syncd-sharing/syncd/internal/ledger"
 	"github.com/syncd-sharing/syncd/internal/review"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/reconcile"
@@ -119,6 +120,12 @@ func EntriesOf(changes review.Changes) iter.Seq[Entry] {
 			}
 		}
 	}
+}
+
+// EntryOf gives a change of the history as an entry.
+func EntryOf(e ledger.Event) Entry {
+	claim := reconcile.Claim{Key: e.Key, Seen: e.From, Kept: e.Kept, Source: e.Source, Rules: e.Rules}
+	return change{table: e.Table, Change: &reconcile.Change{Claim: claim, Op: e.Op, To: e.To}}.entry()
 }
 
 // pendingGroup names the group that has to be created before a change, if there is one.

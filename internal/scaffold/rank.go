@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -77,7 +75,7 @@ func (c *candidate) shapeSigns(grantee, anchor, role *sfclient.Field, e ending) 
 
 // countSign favours an object that is in use, and hardly one that is merely large.
 func (c *candidate) countSign(isLink bool) (s signs) {
-	text := humanize.Comma(int64(c.count)) + " records"
+	text := plain.Number(c.count) + " records"
 	switch c.count {
 	case 1:
 		text = plain.Count(1, "record")

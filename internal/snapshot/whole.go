@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/syncd-sharing/syncd/internal/org/query"
+	"github.com/syncd-sharing/syncd/internal/plain"
 	"github.com/syncd-sharing/syncd/mapping"
 	"github.com/syncd-sharing/syncd/sfclient"
 )
@@ -50,7 +49,7 @@ func (c *copier) readWhole(ctx context.Context) error {
 			queries, s.whole = append(queries, c.query(s.table, s.all)), s.all == ""
 			continue
 		}
-		c.warn("%s has over %s records, so the snapshot has only those that a pass reads.", s.Name, humanize.Comma(int64(c.mostSpare)))
+		c.warn("%s has over %s records, so the snapshot has only those that a pass reads.", s.Name, plain.Number(c.mostSpare))
 		for _, condition := range s.needed {
 			queries = append(queries, c.query(s.table, condition))
 		}
@@ -105,7 +104,7 @@ func (c *copier) query(t *table, condition string) sfclient.Query {
 			c.reading.Lock()
 			defer c.reading.Unlock()
 			if t.rows[id] = append([]string{}, values[1:]...); max(total, len(t.rows)) > mostRows {
-				return fmt.Errorf("it has over %s records: %w", humanize.Comma(mostRows), errTooLarge)
+				return fmt.Errorf("it has over %s records: %w", plain.Number(mostRows), errTooLarge)
 			}
 			return err
 		},

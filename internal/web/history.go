@@ -13,7 +13,6 @@ import (
 	"github.com/syncd-sharing/syncd/internal/ledger"
 	"github.com/syncd-sharing/syncd/internal/report"
 	"github.com/syncd-sharing/syncd/mapping"
-	"github.com/syncd-sharing/syncd/reconcile"
 )
 
 const (
@@ -21,8 +20,6 @@ const (
 	historyPages = 2000
 	// listedApprovals is how many approvals a page lists.
 	listedApprovals = 10
-	// longestFilter has room for a pasted Lightning URL.
-	longestFilter = 2000
 )
 
 type historyPage struct {
@@ -77,7 +74,7 @@ func (s *server) historyFilter(ctx context.Context, page historyPage) (filter le
 		return filter, err
 	case page.To != "" && !filter.Since.Before(filter.Until):
 		return filter, errors.New("the first day is after the last")
-	case max(len(page.User), len(page.Record)) > longestFilter:
+	case max(len(page.User), len(page.Record)) > longestInput:
 		return filter, errors.New("that is too long for a user or a record")
 	}
 	ctx, cancel := context.WithTimeout(ctx, longWait)
@@ -116,7 +113,7 @@ func (s *server) readHistory(r *http.Request, page *historyPage, filter ledger.H
 	page.Read, page.Pager = true, newPager(r, address, seen)
 	entries := make([]report.Entry, len(events))
 	for i, e := range events {
-		entries[i] = entryOf(e)
+		entries[i] = report.EntryOf(e)
 	}
 	whose := []mapping.ID{filter.Grantee, filter.Record}
 	l := s.newLabels(r, page.Status, append(idsOf(entries), whose...))
@@ -130,20 +127,4 @@ func (s *server) readHistory(r *http.Request, page *historyPage, filter ledger.H
 		page.Rows[i].When = page.Clock(e.At)
 	}
 	return nil
-}
-
-func entryOf(e ledger.Event) report.Entry {
-	entry := report.Entry{
-		Op: e.Op.String(), Object: e.Object, Record: e.Record, Grantee: e.Grantee, Reason: e.Reason,
-		Access: report.AccessOf(e.Object, e.To), Rules: report.RuleNames(e.Rules), Source: e.Source,
-	}
-	if e.Op == reconcile.Delete {
-		entry.Access = report.AccessOf(e.Object, e.From)
-	} else if !e.From.IsZero() {
-		entry.From = new(report.AccessOf(e.Object, e.From))
-	}
-	if !e.Kept.IsZero() {
-		entry.Kept = new(report.AccessOf(e.Object, e.Kept))
-	}
-	return entry
 }
